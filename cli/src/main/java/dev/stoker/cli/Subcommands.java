@@ -1,0 +1,29 @@
+package dev.stoker.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import picocli.AutoComplete;
+import picocli.CommandLine;
+
+/** The commands of {@code stoker}, in the order that its help lists them. */
+final class Subcommands {
+  private Subcommands() {}
+
+  static List<Class<?>> all() {
+    List<Class<?>> commands = new ArrayList<>();
+    // Everything in one process.
+
+    // Managing apps.
+
+    // Looking into the log.
+
+    // Offline.
+
+    // The roles.
+
+    // The command itself.
+    commands.add(AutoComplete.GenerateCompletion.class);
+    commands.add(CommandLine.HelpCommand.class);
+    return commands;
+  }
+}

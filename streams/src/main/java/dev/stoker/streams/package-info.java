@@ -1,0 +1,5 @@
+/** Hosts the engine in Kafka Streams. */
+@NullMarked
+package dev.stoker.streams;
+
+import org.jspecify.annotations.NullMarked;
