@@ -18,5 +18,10 @@
       <groupId>dev.stoker</groupId>
       <artifactId>stoker-kafka</artifactId>
     </dependency>
+    <!-- A blocking HTTP/1.1 codec over a socket of our own, which cancelling half-closes. -->
+    <dependency>
+      <groupId>org.apache.httpcomponents.core5</groupId>
+      <artifactId>httpcore5</artifactId>
+    </dependency>
   </dependencies>
 </project>
