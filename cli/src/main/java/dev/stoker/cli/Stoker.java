@@ -3,6 +3,7 @@ package dev.stoker.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stoker.cli.common.DurationConverter;
+import dev.stoker.schemas.AvroCodec;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -34,6 +35,7 @@ public final class Stoker {
 
   /** Runs one command line and returns its exit status. */
   public static int run(PrintWriter out, PrintWriter err, String... args) {
+    AvroCodec.trustGeneratedClasses();
     var cli = new CommandLine(new Stoker());
     commandsFor(args).forEach(cli::addSubcommand);
     cli.registerConverter(Duration.class, new DurationConverter())

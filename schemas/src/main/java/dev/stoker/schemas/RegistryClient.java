@@ -1,0 +1,157 @@
+package dev.stoker.schemas;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.HttpURLConnection;
+import java.net.URI;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** A client for a Confluent-compatible Schema Registry. It remembers the ids it writes under. */
+public final class RegistryClient implements SchemaRegistry {
+  private static final String MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
+  private static final int TIMEOUT_MILLIS = 3_000;
+  private static final int MAX_ANSWER_BYTES = 2 << 20;
+  private static final int SCHEMA_NOT_FOUND = 40403;
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  private final String url;
+  private final @Nullable String credentials;
+  private final String prefix;
+
+  /** The registry's id for each built-in id. */
+  private final Map<Integer, Integer> ids;
+
+  private record Answer(int status, JsonNode body) {}
+
+  /**
+   * Makes no call yet.
+   *
+   * @param credentials {@code user:password} for basic authentication
+   * @param knownIds another client's {@link #knownIds()}, which this one then need not ask for
+   */
+  public RegistryClient(
+      URI url, @Nullable String credentials, String prefix, Map<Integer, Integer> knownIds) {
+    this.url = url.toString().replaceAll("/+$", "");
+    this.credentials = credentials;
+    this.prefix = prefix;
+    this.ids = new ConcurrentHashMap<>(knownIds);
+  }
+
+  /** The registry's id for each built-in id that has been looked up so far. */
+  public Map<Integer, Integer> knownIds() {
+    return Map.copyOf(ids);
+  }
+
+  @Override
+  public int idOf(Topic<?> topic) {
+    return ids.computeIfAbsent(BuiltInSchemas.INSTANCE.idOf(topic), unused -> register(topic));
+  }
+
+  private int register(Topic<?> topic) {
+    String path = "/subjects/" + topic.subject(prefix);
+    String body = JSON.createObjectNode().put("schema", topic.codec().schema().toString()).toString();
+    // Looking up first lets a role with read-only credentials start.
+    Answer answer = call(path, body);
+    if (answer.status() == HttpURLConnection.HTTP_NOT_FOUND) {
+      answer = call(path + "/versions", body);
+    }
+    if (answer.status() != HttpURLConnection.HTTP_OK || !answer.body().path("id").isInt()) {
+      throw refused("the schema of " + topic.subject(prefix), answer);
+    }
+    return answer.body().path("id").intValue();
+  }
+
+  @Override
+  public Schema schemaOf(int id) {
+    int builtInId =
+        ids.entrySet().stream()
+            .filter(known -> known.getValue() == id)
+            .mapToInt(Map.Entry::getKey)
+            .findAny()
+            .orElse(id);
+    Optional<BuiltInSchemas.Version> own = BuiltInSchemas.find(builtInId);
+    return own.isPresent() ? own.get().schema() : fetch(id);
+  }
+
+  private Schema fetch(int id) {
+    if (id < 0) {
+      throw new BadRecordException("schema id " + id + " is negative");
+    }
+    Answer answer = call("/schemas/ids/" + id, null);
+    // Any other 404 may be a proxy's, while the registry behind it restarts.
+    if (answer.body().path("error_code").asInt() == SCHEMA_NOT_FOUND) {
+      throw new BadRecordException("schema id " + id + " is not in the Schema Registry");
+    }
+    if (answer.status() != HttpURLConnection.HTTP_OK || !answer.body().has("schema")) {
+      throw refused("schema id " + id, answer);
+    }
+    String type = answer.body().path("schemaType").asText("AVRO");
+    if (!type.equals("AVRO")) {
+      throw new BadRecordException("schema id " + id + " is " + type + ", not Avro");
+    }
+    try {
+      return new Schema.Parser().parse(answer.body().path("schema").asText());
+    } catch (RuntimeException e) {
+      throw new BadRecordException("schema id " + id + " is unusable: " + e.getMessage(), e);
+    }
+  }
+
+  // HttpURLConnection, because java.net.http would add to the start of every worker.
+  private Answer call(String path, @Nullable String body) {
+    try {
+      var http = (HttpURLConnection) URI.create(url + path).toURL().openConnection();
+      http.setConnectTimeout(TIMEOUT_MILLIS);
+      http.setReadTimeout(TIMEOUT_MILLIS);
+      http.setInstanceFollowRedirects(false);
+      http.setRequestProperty("Accept", MEDIA_TYPE + ", application/json");
+      if (credentials != null) {
+        String encoded = Base64.getEncoder().encodeToString(credentials.getBytes(UTF_8));
+        http.setRequestProperty("Authorization", "Basic " + encoded);
+      }
+      if (body != null) {
+        http.setRequestProperty("Content-Type", MEDIA_TYPE);
+        http.setDoOutput(true);
+        try (OutputStream out = http.getOutputStream()) {
+          out.write(body.getBytes(UTF_8));
+        }
+      }
+      int status = http.getResponseCode();
+      try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
+        return new Answer(status, parse(in == null ? new byte[0] : in.readNBytes(MAX_ANSWER_BYTES)));
+      }
+    } catch (IOException e) {
+      throw new RegistryUnavailableException(
+          "cannot reach the Schema Registry at " + url + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static JsonNode parse(byte[] body) {
+    try {
+      return JSON.readTree(body);
+    } catch (IOException notJson) {
+      return JSON.missingNode();
+    }
+  }
+
+  private RegistryUnavailableException refused(String what, Answer answer) {
+    String detail =
+        switch (answer.status()) {
+          case 401, 403 -> "check the credentials";
+          case 409 -> "the subject holds an incompatible schema; use another --prefix";
+          default -> answer.body().path("message").asText("that is not a registry's answer");
+        };
+    return new RegistryUnavailableException(
+        "the Schema Registry at %s answered %d for %s: %s"
+            .formatted(url, answer.status(), what, detail));
+  }
+}
