@@ -1,0 +1,8 @@
+package dev.stoker.provisioner.machines;
+
+/** What a runner is made of. */
+public enum BackendKind {
+  PROCESS,
+  DOCKER,
+  KUBERNETES
+}
