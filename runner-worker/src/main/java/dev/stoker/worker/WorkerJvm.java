@@ -19,6 +19,8 @@ public final class WorkerJvm {
           "-XX:+UseSerialGC",
           "-XX:-UsePerfData",
           "-XX:+ExitOnOutOfMemoryError",
+          // Arguments reach the server intact even in a container that has no locale.
+          "-Dfile.encoding=UTF-8",
           "-Xms12m",
           "-Xmn4m",
           "-Xmx512m",
