@@ -1,5 +1,7 @@
 package dev.stoker.cli;
 
+import dev.stoker.cli.runners.LogsCommand;
+import dev.stoker.cli.runners.WorkerCommand;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.AutoComplete;
@@ -14,12 +16,14 @@ final class Subcommands {
     // Everything in one process.
 
     // Managing apps.
+    commands.add(LogsCommand.class);
 
     // Looking into the log.
 
     // Offline.
 
     // The roles.
+    commands.add(WorkerCommand.class);
 
     // The command itself.
     commands.add(AutoComplete.GenerateCompletion.class);

@@ -35,7 +35,7 @@ final class LaunchedServer implements Server {
           e);
     }
     tree = ProcessTree.of(process.toHandle(), MARK + "=" + mark);
-    reader = Threads.start("output", () -> output.read(process.getInputStream(), System.out));
+    reader = Threads.start("output", () -> output.read(process.getInputStream()));
     Threads.start("exit", () -> onExit.accept(process.onExit().join().exitValue()));
   }
 

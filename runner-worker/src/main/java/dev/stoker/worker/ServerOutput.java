@@ -20,14 +20,21 @@ final class ServerOutput {
 
   record Batch(long timeMillis, List<String> lines, long dropped) {}
 
+  private final Secrets secrets;
+  private final PrintStream copy;
   private final Deque<String> tail = new ArrayDeque<>();
   private final Deque<String> unpublished = new ArrayDeque<>();
   private int unpublishedChars;
   private long firstLineAtMillis;
   private long dropped;
 
-  /** Reads to the end, copying every byte on. */
-  void read(InputStream in, PrintStream copy) {
+  ServerOutput(Secrets secrets, PrintStream copy) {
+    this.secrets = secrets;
+    this.copy = copy;
+  }
+
+  /** Reads to the end, and passes each line on to the copy. */
+  void read(InputStream in) {
     var line = new ByteArrayOutputStream();
     byte[] buffer = new byte[8_192];
     boolean returned = false;
@@ -37,21 +44,19 @@ final class ServerOutput {
           byte b = buffer[i];
           // A progress bar redraws itself after a carriage return; each drawing is a line.
           if (b == '\r' ? line.size() > 0 : b == '\n' && !returned) {
-            add(line.toString(UTF_8));
+            add(line);
             line.reset();
           } else if (b != '\r' && b != '\n' && line.size() < MAX_LINE_BYTES) {
             line.write(b);
           }
           returned = b == '\r';
         }
-        copy.write(buffer, 0, count);
-        copy.flush();
       }
     } catch (IOException e) {
       note("cannot read the server's output: " + e.getMessage());
     }
     if (line.size() > 0) {
-      add(line.toString(UTF_8));
+      add(line);
     }
   }
 
@@ -60,7 +65,14 @@ final class ServerOutput {
     queue("stoker: " + text);
   }
 
-  private synchronized void add(String line) {
+  private void add(ByteArrayOutputStream bytes) {
+    String text = bytes.toString(UTF_8);
+    String line = bytes.size() < MAX_LINE_BYTES ? secrets.mask(text) : secrets.maskCut(text);
+    keep(line);
+    copy.writeBytes((line + "\n").getBytes(UTF_8));
+  }
+
+  private synchronized void keep(String line) {
     tail.addLast(line);
     if (tail.size() > TAIL_LINES) {
       tail.removeFirst();

@@ -23,12 +23,15 @@ final class Worker {
   /** How long answers that the server gave just before its end may take to reach Kafka. */
   private static final long LAST_ANSWERS_MILLIS = 2_000;
 
-  private static final long LAST_REPORTS_MILLIS = 20_000;
+  private static final long LAST_REPORTS_MILLIS = 3_000;
+
+  /** A failure is worth more patience: the worker may not even have connected yet. */
+  private static final long FAILURE_REPORT_MILLIS = 30_000;
 
   private final WorkerSettings settings;
   private final KafkaLink kafka;
   private final Ledger ledger;
-  private final ServerOutput output = new ServerOutput();
+  private final ServerOutput output = new ServerOutput(new Secrets(System.getenv()), System.out);
   private final CompletableFuture<Stop> stop;
   private volatile CompletableFuture<?> lastLogBatch = CompletableFuture.completedFuture(true);
 
@@ -67,7 +70,7 @@ final class Worker {
           kafka.connect(order -> {});
           ledger.beat(new ProcessTree.Usage(0, 0));
         });
-    flush();
+    flush(FAILURE_REPORT_MILLIS);
     return Stop.SERVER_FAILED;
   }
 
@@ -82,11 +85,12 @@ final class Worker {
     shutDown(server, why);
     if (why.status() == Stop.SERVER_FAILED) {
       reportFailure(server.exitCode().orElseThrow(), why.cause());
-    } else if (wasStarting) {
-      note("it was not yet ready: " + health.lastProblem());
-    }
-    if (why.status() != Stop.KAFKA_LOST) {
-      flush();
+      flush(FAILURE_REPORT_MILLIS);
+    } else {
+      if (wasStarting) {
+        note("it was not yet ready: " + health.lastProblem());
+      }
+      flush(LAST_REPORTS_MILLIS);
     }
     return why.status();
   }
@@ -171,9 +175,9 @@ final class Worker {
     }
   }
 
-  private void flush() {
+  private void flush(long patienceMillis) {
     long deadline =
-        Threads.nowMillis() + Math.min(LAST_REPORTS_MILLIS, settings.kafkaTimeoutMillis());
+        Threads.nowMillis() + Math.min(patienceMillis, settings.kafkaTimeoutMillis());
     boolean told = Threads.waitUntil(deadline, ledger::isSettled);
     publishOutput();
     if (!told || !Threads.waitUntil(deadline, lastLogBatch::isDone)) {

@@ -43,10 +43,10 @@ public record WorkerSettings(
   public static final String RUNNER = "STOKER_RUNNER";
   public static final String KAFKA_TIMEOUT = "STOKER_KAFKA_TIMEOUT_MILLIS";
   static final String REVISION = "STOKER_REVISION";
-  static final String COMMAND = "STOKER_SERVER_COMMAND";
+  public static final String COMMAND = "STOKER_SERVER_COMMAND";
   static final String DIRECTORY = "STOKER_SERVER_DIRECTORY";
-  static final String PORT = "STOKER_SERVER_PORT";
-  static final String HEALTH_PATH = "STOKER_SERVER_HEALTH_PATH";
+  public static final String PORT = "STOKER_SERVER_PORT";
+  public static final String HEALTH_PATH = "STOKER_SERVER_HEALTH_PATH";
   static final String READY_PATH = "STOKER_SERVER_READY_PATH";
   static final String SERVER_ENV = "STOKER_SERVER_ENV";
   static final String GRACE_PERIOD = "STOKER_GRACE_PERIOD_MILLIS";
@@ -173,7 +173,8 @@ public record WorkerSettings(
     return List.copyOf(values);
   }
 
-  private static String json(List<String> values) {
+  /** A list in the form that {@link #COMMAND} takes. */
+  public static String json(List<String> values) {
     var text = new StringWriter();
     try (JsonGenerator json = JSON.createGenerator(text)) {
       json.writeArray(values.toArray(String[]::new), 0, values.size());
