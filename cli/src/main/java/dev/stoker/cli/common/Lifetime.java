@@ -1,0 +1,72 @@
+package dev.stoker.cli.common;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What a long-running command has started. It is closed, last first, when the command ends or on
+ * Ctrl-C or SIGTERM.
+ *
+ * <pre>{@code
+ * try (var lifetime = new Lifetime()) {
+ *   lifetime.add(Role.start(cluster));
+ *   lifetime.await();
+ * }
+ * }</pre>
+ */
+public final class Lifetime implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Lifetime.class);
+
+  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final CompletableFuture<Void> ended = new CompletableFuture<>();
+  private final Thread hook = new Thread(this::closeParts, "shutdown");
+
+  public Lifetime() {
+    Runtime.getRuntime().addShutdownHook(hook);
+  }
+
+  /** Takes charge of a part. If the end has already come, closes it and ends the command. */
+  public synchronized <T extends AutoCloseable> T add(T part) {
+    parts.push(part);
+    if (ended.isDone()) {
+      closeParts();
+      await();
+      throw new CommandException("stopped while starting");
+    }
+    return part;
+  }
+
+  /** Makes {@link #await} throw. */
+  public void fail(Throwable cause) {
+    ended.completeExceptionally(cause);
+  }
+
+  /** Blocks until a signal or a {@linkplain #fail failure}. */
+  public void await() {
+    ended.join();
+  }
+
+  private synchronized void closeParts() {
+    ended.complete(null);
+    while (!parts.isEmpty()) {
+      try {
+        parts.pop().close();
+      } catch (Exception e) {
+        LOG.warn("could not stop cleanly", e);
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    closeParts();
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+    } catch (IllegalStateException exiting) {
+      // A signal came first, and the hook has run.
+    }
+  }
+}
