@@ -1,0 +1,5 @@
+/** Traces of requests, and reading them from CSV and JSON Lines. */
+@NullMarked
+package dev.stoker.lab.trace;
+
+import org.jspecify.annotations.NullMarked;
