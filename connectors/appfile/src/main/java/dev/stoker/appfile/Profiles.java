@@ -12,11 +12,16 @@ import dev.stoker.avro.Profile;
 import dev.stoker.avro.RunnerSpec;
 import dev.stoker.avro.Scaling;
 import dev.stoker.avro.Target;
+import dev.stoker.schemas.AvroCodec;
 import java.util.List;
 
 /** Each profile's defaults. The schema's own defaults are fal's. */
 final class Profiles {
   static final ValueType TYPE = ValueType.choice(Profile.values());
+
+  static {
+    AvroCodec.trustGeneratedClasses();
+  }
 
   private Profiles() {}
 

@@ -65,7 +65,7 @@ final class RunnerTypes {
 
   static final ValueType MEMORY =
       new ValueType(
-              "a number of GiB, or a size from \"1MiB\" to \"64TiB\"",
+              "a number of GiB, or a size from \"1MiB\" to \"32TiB\"",
               RunnerTypes::bytes,
               value -> size((Long) value))
           .or("none", 0L);
@@ -166,7 +166,7 @@ final class RunnerTypes {
     }
     int steps = size.group(2) == null ? 1 : "mgt".indexOf(size.group(2));
     BigDecimal mebibytes = Values.number(size.group(1)).multiply(BigDecimal.valueOf(1024).pow(steps));
-    if (mebibytes.doubleValue() < 1 || mebibytes.doubleValue() > 64 << 20) {
+    if (mebibytes.doubleValue() < 1 || mebibytes.doubleValue() > 32 << 20) {
       throw BadValue.notAllowed();
     }
     return mebibytes.setScale(0, RoundingMode.HALF_UP).multiply(MEBIBYTE).longValue();

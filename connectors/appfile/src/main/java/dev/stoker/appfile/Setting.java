@@ -9,6 +9,9 @@ import static dev.stoker.appfile.ValueType.decimal;
 import static dev.stoker.appfile.ValueType.duration;
 import static dev.stoker.appfile.ValueType.seconds;
 import static dev.stoker.appfile.ValueType.whole;
+import static dev.stoker.engine.config.ConfigCheck.MOST_QUEUED;
+import static dev.stoker.engine.config.ConfigCheck.MOST_RUNNERS;
+import static dev.stoker.engine.config.ConfigCheck.MOST_SLOTS;
 
 import dev.stoker.avro.AppConfig;
 import dev.stoker.avro.Balancing;
@@ -23,17 +26,17 @@ import org.apache.avro.specific.SpecificRecordBase;
 /** Every setting: its Stoker name (the constant's, in lower case), Avro field, type and meaning. */
 @SuppressWarnings("ImmutableEnumChecker") // a ValueType holds only pure functions
 enum Setting {
-  MIN_RUNNERS("minRunners", whole(0, 10_000), "Runners kept whatever the traffic"),
-  MAX_RUNNERS("maxRunners", whole(1, 10_000), "Most runners, starting and draining ones included"),
-  SLOTS("slots", whole(1, 100_000).or("unlimited", 0), "Requests that a runner holds at once"),
-  MAX_WAIT("maxWaitMillis", duration(1, DAY).orNone(), "The wait accepted; Stoker finds the count"),
-  MAX_WAIT_PERCENTILE("maxWaitPercentile", decimal("50", "99.99"), "Percentage of requests that should start within max_wait"),
+  MIN_RUNNERS("minRunners", whole(0, MOST_RUNNERS), "Runners kept whatever the traffic"),
+  MAX_RUNNERS("maxRunners", whole(0, MOST_RUNNERS), "Most runners, starting and draining ones included"),
+  SLOTS("slots", whole(1, MOST_SLOTS).or("unlimited", 0), "Requests that a runner holds at once"),
+  MAX_WAIT("maxWaitMillis", duration(0, DAY).orNone(), "The wait accepted; Stoker finds the count"),
+  MAX_WAIT_PERCENTILE("maxWaitPercentile", decimal("1", "99.999"), "Percentage of requests that should start within max_wait"),
   TARGETS("targets", Targets.TYPE, "Load per runner; the target that needs most runners wins"),
   METRIC_WINDOW("metricWindowMillis", seconds(0, 600), "Span over which load is averaged"),
   SCALING_DELAY("scalingDelayMillis", duration(0, DAY), "Time in the queue before a request counts as demand"),
-  BUFFER("buffer", whole(0, 10_000), "Spare runners, with or without traffic"),
-  BUFFER_PERCENT("bufferPercent", whole(0, 1_000), "Spare runners as a percentage of demand"),
-  ACTIVE_BUFFER("activeBuffer", whole(0, 10_000), "Spare runners while there is demand"),
+  BUFFER("buffer", whole(0, MOST_RUNNERS), "Spare runners, with or without traffic"),
+  BUFFER_PERCENT("bufferPercent", whole(0, 10_000), "Spare runners as a percentage of demand"),
+  ACTIVE_BUFFER("activeBuffer", whole(0, MOST_RUNNERS), "Spare runners while there is demand"),
   VELOCITY_BUFFER("velocityBuffer", FLAG, "Keep spare what arrivals would fill in one cold start"),
   UP_WINDOW("upWindowMillis", duration(0, DAY), "Rise only to the lowest need of this span"),
   DOWN_WINDOW("downWindowMillis", duration(0, 7 * DAY), "Fall only to the highest need of this span"),
@@ -45,7 +48,7 @@ enum Setting {
   BALANCING("balancing", choice(Balancing.values()), "How a request picks its runner"),
   REFUSE_WHEN_COLD("refuseWhenCold", FLAG, "Answer 503 while no runner is ready"),
   REFUSE_AT_CAPACITY("refuseAtCapacity", FLAG, "Answer 429 beyond max_runners x slots in flight"),
-  MAX_QUEUE("maxQueue", whole(1, 1_000_000), "Most queued requests; the next gets 429"),
+  MAX_QUEUE("maxQueue", whole(0, MOST_QUEUED), "Most queued requests; the next gets 429"),
   QUEUE_TIMEOUT("queueTimeoutMillis", duration(1, 7 * DAY), "Longest stay in the queue"),
   REQUEST_TIMEOUT("requestTimeoutMillis", duration(1, 7 * DAY), "Longest attempt"),
   RETRY_TIMEOUTS("retryTimeouts", FLAG, "Retry an attempt that timed out"),
@@ -53,7 +56,7 @@ enum Setting {
   STARTUP_TIMEOUT("startupTimeoutMillis", duration(SECOND, DAY), "Longest time from launch to ready"),
   GRACE_PERIOD("gracePeriodMillis", duration(0, DAY), "Time between SIGTERM and SIGKILL"),
   ROLLOUT_DURATION("rollOutMillis", duration(0, DAY), "Time over which a revision replaces the last"),
-  MAX_SURGE("maxSurge", whole(0, 10_000), "Runners allowed above the maximum during replacement"),
+  MAX_SURGE("maxSurge", whole(0, MOST_RUNNERS), "Runners allowed above the maximum during replacement"),
   REUSE_OLD_REVISION("reuseOldRevision", FLAG, "Let an old revision's runner take further requests"),
   DELETE_AFTER_IDLE("deleteAfterIdleMillis", duration(MINUTE, 365 * DAY).or("never", 0L), "Delete an app with minimum 0 after this long without traffic"),
 

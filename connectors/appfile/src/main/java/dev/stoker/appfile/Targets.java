@@ -18,7 +18,7 @@ final class Targets {
   static final List<Target> ALL_SLOTS = List.of();
 
   private static final Map<String, Metric> METRICS = metricsByName();
-  private static final String MOST = "1000000000";
+  private static final String MOST = "10000000";
 
   static final ValueType TYPE =
       new ValueType(
