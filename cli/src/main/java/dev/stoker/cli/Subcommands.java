@@ -1,7 +1,15 @@
 package dev.stoker.cli;
 
+import dev.stoker.cli.apps.CheckCommand;
+import dev.stoker.cli.apps.DecisionsCommand;
+import dev.stoker.cli.apps.DeleteCommand;
+import dev.stoker.cli.apps.DeployCommand;
+import dev.stoker.cli.apps.RollbackCommand;
+import dev.stoker.cli.apps.ScaleCommand;
+import dev.stoker.cli.apps.StatusCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
+import dev.stoker.cli.simulate.SimulateCommand;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.AutoComplete;
@@ -16,11 +24,19 @@ final class Subcommands {
     // Everything in one process.
 
     // Managing apps.
+    commands.add(DeployCommand.class);
+    commands.add(ScaleCommand.class);
+    commands.add(StatusCommand.class);
+    commands.add(DecisionsCommand.class);
+    commands.add(RollbackCommand.class);
+    commands.add(DeleteCommand.class);
     commands.add(LogsCommand.class);
 
     // Looking into the log.
 
     // Offline.
+    commands.add(CheckCommand.class);
+    commands.add(SimulateCommand.class);
 
     // The roles.
     commands.add(WorkerCommand.class);
