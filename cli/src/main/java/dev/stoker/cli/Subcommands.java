@@ -7,6 +7,8 @@ import dev.stoker.cli.apps.DeployCommand;
 import dev.stoker.cli.apps.RollbackCommand;
 import dev.stoker.cli.apps.ScaleCommand;
 import dev.stoker.cli.apps.StatusCommand;
+import dev.stoker.cli.provisioner.DrainCommand;
+import dev.stoker.cli.provisioner.ProvisionerCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
 import dev.stoker.cli.simulate.SimulateCommand;
@@ -31,6 +33,7 @@ final class Subcommands {
     commands.add(RollbackCommand.class);
     commands.add(DeleteCommand.class);
     commands.add(LogsCommand.class);
+    commands.add(DrainCommand.class);
 
     // Looking into the log.
 
@@ -40,6 +43,7 @@ final class Subcommands {
 
     // The roles.
     commands.add(WorkerCommand.class);
+    commands.add(ProvisionerCommand.class);
 
     // The command itself.
     commands.add(AutoComplete.GenerateCompletion.class);

@@ -3,6 +3,8 @@ package dev.stoker.provisioner;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.provisioner.backend.Backend;
 import dev.stoker.provisioner.backend.Secrets;
+import dev.stoker.provisioner.docker.DockerBackend;
+import dev.stoker.provisioner.kubernetes.KubernetesBackend;
 import dev.stoker.provisioner.process.ProcessBackend;
 import dev.stoker.schemas.Topic;
 import dev.stoker.worker.WorkerJvm;
@@ -35,7 +37,10 @@ final class Backends {
             new ProcessBackend.Workers(WorkerJvm.localCommand(), environment, settings.embedded());
         yield new ProcessBackend(state.resolve("runners"), workers, secrets);
       }
-      case DOCKER, KUBERNETES -> throw new ProvisionerException("no such backend for " + owner);
+      case DOCKER ->
+          new DockerBackend(settings.inventory(), owner, state, workerEnvironment, secrets);
+      case KUBERNETES ->
+          new KubernetesBackend(settings.inventory().kubernetes(), owner, workerEnvironment);
     };
   }
 
