@@ -1,6 +1,7 @@
 package dev.stoker.worker;
 
 import java.util.OptionalInt;
+import java.util.function.LongSupplier;
 
 /** A server that something else starts and stops, as a pod does a sibling container. */
 final class AttachedServer implements Server {
@@ -38,7 +39,7 @@ final class AttachedServer implements Server {
   public void terminate() {}
 
   @Override
-  public void awaitEnd(long deadlineMillis) {}
+  public void awaitEnd(LongSupplier deadlineMillis) {}
 
   @Override
   public void kill() {}

@@ -2,7 +2,6 @@ package dev.stoker.worker;
 
 import dev.stoker.avro.WorkerPhase;
 import java.util.Optional;
-import java.util.function.Consumer;
 
 /** Moves the worker from STARTING to READY, and from there to UNHEALTHY. */
 final class HealthWatch implements Runnable {
@@ -15,25 +14,23 @@ final class HealthWatch implements Runnable {
   private final Ledger ledger;
   private final Probe readiness;
   private final Probe health;
-  private final Consumer<String> note;
-  private volatile String lastProblem = "";
+  private volatile String lastProblem = "no probe has been answered";
   private volatile boolean wasReady;
+  private volatile boolean unhealthy;
 
-  HealthWatch(WorkerSettings settings, ServerPort port, Ledger ledger, Consumer<String> note) {
+  HealthWatch(WorkerSettings settings, ServerPort port, Ledger ledger) {
     this.ledger = ledger;
-    this.note = note;
     String readyPath = settings.readyPath() != null ? settings.readyPath() : settings.healthPath();
     readiness = new Probe(port, readyPath, PROBE_TIMEOUT_MILLIS, () -> false);
     health = new Probe(port, settings.healthPath(), PROBE_TIMEOUT_MILLIS, () -> !ledger.isIdle());
   }
 
-  boolean wasReady() {
-    return wasReady;
-  }
-
-  /** What the latest probe found wrong; empty if nothing. */
-  String lastProblem() {
-    return lastProblem;
+  /** Why the server is not ready or not healthy, if so. */
+  Optional<String> complaint() {
+    if (!wasReady) {
+      return Optional.of("it was not ready: " + lastProblem);
+    }
+    return unhealthy ? Optional.of("it was unhealthy: " + lastProblem) : Optional.empty();
   }
 
   @Override
@@ -52,7 +49,7 @@ final class HealthWatch implements Runnable {
         return;
       }
     }
-    note.accept("unhealthy: " + lastProblem);
+    unhealthy = true;
     ledger.enter(WorkerPhase.UNHEALTHY);
   }
 

@@ -2,6 +2,7 @@ package dev.stoker.worker;
 
 import java.io.IOException;
 import java.util.OptionalInt;
+import java.util.function.LongSupplier;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
 import org.slf4j.Logger;
@@ -63,7 +64,7 @@ final class LaunchedServer implements Server {
   }
 
   @Override
-  public void awaitEnd(long deadlineMillis) {
+  public void awaitEnd(LongSupplier deadlineMillis) {
     if (Threads.waitUntil(deadlineMillis, () -> !process.isAlive())) {
       // A wrapper script ends without passing the signal on to the real server.
       tree.refresh().forEach(ProcessHandle::destroy);

@@ -1,6 +1,7 @@
 package dev.stoker.worker;
 
 import java.util.OptionalInt;
+import java.util.function.LongSupplier;
 
 /** The model server, as far as the worker has a hold on it. */
 interface Server {
@@ -15,7 +16,7 @@ interface Server {
   void terminate();
 
   /** Once no request is in flight: waits until it has gone, or until the deadline. */
-  void awaitEnd(long deadlineMillis);
+  void awaitEnd(LongSupplier deadlineMillis);
 
   /** Sends SIGKILL to all that is left. */
   void kill();

@@ -7,8 +7,9 @@ import java.util.Locale;
  * Why a worker ends.
  *
  * @param status the worker's own exit status
+ * @param killAtMillis when the grace period ends, by {@link Threads#nowMillis}
  */
-record Stop(int status, String cause, long gracePeriodMillis) {
+record Stop(int status, String cause, long killAtMillis) {
   static final int ASKED = 0;
   static final int SERVER_FAILED = 1;
   static final int BAD_SETTINGS = 2;
@@ -18,7 +19,11 @@ record Stop(int status, String cause, long gracePeriodMillis) {
 
   static Stop ordered(Shutdown order) {
     String reason = order.getReason().name().toLowerCase(Locale.ROOT).replace('_', ' ');
-    return new Stop(ASKED, reason, order.getGracePeriodMillis());
+    return new Stop(ASKED, reason, Threads.nowMillis() + order.getGracePeriodMillis());
+  }
+
+  static Stop unordered(int status, String cause, WorkerSettings settings) {
+    return new Stop(status, cause, Threads.nowMillis() + settings.gracePeriodMillis());
   }
 
   static Stop serverFailed(String cause) {

@@ -3,6 +3,7 @@ package dev.stoker.worker;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 
 /** The worker's threads are all daemons: it ends when its lifecycle does, whatever is stuck. */
 final class Threads {
@@ -37,9 +38,9 @@ final class Threads {
   }
 
   /** Whether the condition came true before the deadline. */
-  static boolean waitUntil(long deadlineMillis, BooleanSupplier condition) {
+  static boolean waitUntil(LongSupplier deadlineMillis, BooleanSupplier condition) {
     while (!condition.getAsBoolean()) {
-      if (nowMillis() >= deadlineMillis) {
+      if (nowMillis() >= deadlineMillis.getAsLong()) {
         return false;
       }
       pause(POLL_MILLIS);
@@ -48,6 +49,7 @@ final class Threads {
   }
 
   static boolean waitAtMost(long millis, BooleanSupplier condition) {
-    return waitUntil(nowMillis() + millis, condition);
+    long deadline = nowMillis() + millis;
+    return waitUntil(() -> deadline, condition);
   }
 }

@@ -9,7 +9,11 @@ import dev.stoker.avro.Shutdown;
 import dev.stoker.avro.WorkerPhase;
 import dev.stoker.kafka.Cluster;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,6 +37,7 @@ final class Worker {
   private final Ledger ledger;
   private final ServerOutput output = new ServerOutput(new Secrets(System.getenv()), System.out);
   private final CompletableFuture<Stop> stop;
+  private final CompletableFuture<Stop> ordered = new CompletableFuture<>();
   private volatile CompletableFuture<?> lastLogBatch = CompletableFuture.completedFuture(true);
 
   /** Completing {@code stop} begins the shutdown sequence; the worker does so itself too. */
@@ -76,20 +81,18 @@ final class Worker {
 
   private int serve(Server server) {
     var courier = new Courier(server, kafka, ledger);
-    var health = new HealthWatch(settings, server.port(), ledger, this::note);
+    var health = new HealthWatch(settings, server.port(), ledger);
     Threads.start("kafka", () -> keepInTouch(server, courier));
     Threads.start("health", health);
     Threads.start("upkeep", this::upkeep);
     Stop why = stop.join();
-    boolean wasStarting = !health.wasReady();
+    Optional<String> complaint = health.complaint();
     shutDown(server, why);
     if (why.status() == Stop.SERVER_FAILED) {
       reportFailure(server.exitCode().orElseThrow(), why.cause());
       flush(FAILURE_REPORT_MILLIS);
     } else {
-      if (wasStarting) {
-        note("it was not yet ready: " + health.lastProblem());
-      }
+      complaint.ifPresent(this::reportComplaint);
       flush(LAST_REPORTS_MILLIS);
     }
     return why.status();
@@ -114,7 +117,7 @@ final class Worker {
       long limit = settings.kafkaTimeoutMillis();
       if (ledger.millisWithoutKafka() > limit + HEARTBEAT_MILLIS) {
         String cause = "Kafka has taken nothing for " + limit / 1_000 + " s";
-        stop.complete(new Stop(Stop.KAFKA_LOST, cause, settings.gracePeriodMillis()));
+        stop.complete(Stop.unordered(Stop.KAFKA_LOST, cause, settings));
       }
     }
   }
@@ -127,7 +130,8 @@ final class Worker {
       ledger.toCancel(id, order.getLogOffset()).ifPresent(Attempt::cancel);
     } else if (order.getBody() instanceof Shutdown shutdown) {
       // Here rather than in shutDown, so that the very next assignment is declined.
-      stop.complete(Stop.ordered(shutdown));
+      ordered.complete(Stop.ordered(shutdown));
+      stop.complete(ordered.join());
       ledger.enter(WorkerPhase.STOPPING);
     }
   }
@@ -139,7 +143,8 @@ final class Worker {
   private void shutDown(Server server, Stop why) {
     ledger.enter(WorkerPhase.STOPPING);
     if (why.status() != Stop.SERVER_FAILED) {
-      long deadline = Threads.nowMillis() + why.gracePeriodMillis();
+      // The engine's order may come just after the provisioner's signal, and has the latest grace.
+      LongSupplier deadline = () -> ordered.getNow(why).killAtMillis();
       note("stopping: " + why.cause());
       server.port().closeIdle();
       server.terminate();
@@ -163,6 +168,14 @@ final class Worker {
     note(cause);
   }
 
+  /** If the engine blames this runner, {@code status} then shows what its server last said. */
+  private void reportComplaint(String complaint) {
+    List<String> tail = new ArrayList<>(output.tail());
+    tail.add("stoker: " + complaint);
+    ledger.serverExited(new ServerExited(settings.runner(), null, complaint, tail));
+    note(complaint);
+  }
+
   /** Tells both whoever reads the runner's own output and {@code stoker logs}. */
   private void note(String text) {
     LOG.info("{}", text);
@@ -176,11 +189,10 @@ final class Worker {
   }
 
   private void flush(long patienceMillis) {
-    long deadline =
-        Threads.nowMillis() + Math.min(patienceMillis, settings.kafkaTimeoutMillis());
-    boolean told = Threads.waitUntil(deadline, ledger::isSettled);
+    long patience = Math.min(patienceMillis, settings.kafkaTimeoutMillis());
+    boolean told = Threads.waitAtMost(patience, ledger::isSettled);
     publishOutput();
-    if (!told || !Threads.waitUntil(deadline, lastLogBatch::isDone)) {
+    if (!told || !Threads.waitAtMost(LAST_REPORTS_MILLIS, lastLogBatch::isDone)) {
       LOG.warn("leaving before Kafka has taken the last reports");
     }
   }

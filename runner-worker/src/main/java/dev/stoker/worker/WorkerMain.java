@@ -33,7 +33,7 @@ public final class WorkerMain {
     Runnable onSignal =
         () -> {
           if (!status.isDone()) {
-            stop.complete(new Stop(Stop.ASKED, "signalled", settings.gracePeriodMillis()));
+            stop.complete(Stop.unordered(Stop.ASKED, "signalled", settings));
             Runtime.getRuntime().halt(status.join());
           }
         };
