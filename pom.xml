@@ -166,6 +166,12 @@
         <version>${kafka.version}</version>
       </dependency>
       <dependency>
+        <!-- The version that Kafka Streams uses. -->
+        <groupId>org.rocksdb</groupId>
+        <artifactId>rocksdbjni</artifactId>
+        <version>10.1.3</version>
+      </dependency>
+      <dependency>
         <groupId>org.apache.avro</groupId>
         <artifactId>avro</artifactId>
         <version>${avro.version}</version>

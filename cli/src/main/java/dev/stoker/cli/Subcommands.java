@@ -7,6 +7,7 @@ import dev.stoker.cli.apps.DeployCommand;
 import dev.stoker.cli.apps.RollbackCommand;
 import dev.stoker.cli.apps.ScaleCommand;
 import dev.stoker.cli.apps.StatusCommand;
+import dev.stoker.cli.gateway.GatewayCommand;
 import dev.stoker.cli.provisioner.DrainCommand;
 import dev.stoker.cli.provisioner.ProvisionerCommand;
 import dev.stoker.cli.runners.LogsCommand;
@@ -42,6 +43,7 @@ final class Subcommands {
     commands.add(SimulateCommand.class);
 
     // The roles.
+    commands.add(GatewayCommand.class);
     commands.add(WorkerCommand.class);
     commands.add(ProvisionerCommand.class);
 

@@ -1,0 +1,5 @@
+/** Bodies of any allowed size, in bounded memory. */
+@NullMarked
+package dev.stoker.gateway.body;
+
+import org.jspecify.annotations.NullMarked;

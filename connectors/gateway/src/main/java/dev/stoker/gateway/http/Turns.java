@@ -1,0 +1,43 @@
+package dev.stoker.gateway.http;
+
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import java.util.ArrayDeque;
+import java.util.function.Supplier;
+
+/** Lets a fixed number of tasks run at once, first come first served. Event loop only. */
+public final class Turns {
+  private final ArrayDeque<Runnable> waiting = new ArrayDeque<>();
+  private int free;
+  private boolean starting;
+
+  public Turns(int most) {
+    this.free = most;
+  }
+
+  public <T> Future<T> take(Supplier<Future<T>> task) {
+    Promise<Void> turn = Promise.promise();
+    Future<T> done = turn.future().compose(given -> task.get()).andThen(outcome -> giveBack());
+    waiting.add(turn::complete);
+    startWaiting();
+    return done;
+  }
+
+  private void giveBack() {
+    free++;
+    startWaiting();
+  }
+
+  /** A loop, not recursion: thousands of waiting tasks may each end at once. */
+  private void startWaiting() {
+    if (starting) {
+      return;
+    }
+    starting = true;
+    while (free > 0 && !waiting.isEmpty()) {
+      free--;
+      waiting.remove().run();
+    }
+    starting = false;
+  }
+}

@@ -1,0 +1,215 @@
+package dev.stoker.gateway.results;
+
+import dev.stoker.avro.Result;
+import dev.stoker.gateway.http.HttpError;
+import dev.stoker.gateway.http.Waits;
+import dev.stoker.kafka.AppViews;
+import dev.stoker.kafka.Cluster;
+import dev.stoker.kafka.Follower;
+import dev.stoker.kafka.Tail;
+import dev.stoker.schemas.Topic;
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Follows the results topic into an index, and tells those who watch a request. */
+public final class Results implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Results.class);
+  private static final long UPKEEP_MILLIS = 5000;
+  private static final int EXPIRE_BATCH = 1000;
+
+  /** A new index reads back at least this far, to find requests that are still in flight. */
+  private static final Duration LEAST_HISTORY = Duration.ofDays(1);
+
+  /** Usually enough for the record of a request that another gateway has just taken. */
+  private static final Duration TAIL_LAG = Duration.ofMillis(50);
+
+  private static final Duration SEARCH_LIMIT = Duration.ofSeconds(20);
+
+  private final Context loop;
+  private final Cluster cluster;
+  private final Duration history;
+  private final ResultIndex index;
+  private final Map<Integer, Long> positions;
+  private final Map<RequestKey, List<Watch>> watches = new ConcurrentHashMap<>();
+  private final Backlog backlog;
+  private final Follower follower;
+  private final long upkeepTimer;
+  private volatile boolean damaged;
+
+  public Results(Context loop, Cluster cluster, AppViews views, Path directory, Duration retention)
+      throws IOException {
+    Map<String, TopicDescription> topics = describe(cluster);
+    TopicDescription results = topic(topics, cluster.name(Topic.RESULTS));
+    int logPartitions = topic(topics, cluster.name(Topic.EVENTS)).partitions().size();
+    this.loop = loop;
+    this.cluster = cluster;
+    this.history = retention.compareTo(LEAST_HISTORY) > 0 ? retention : LEAST_HISTORY;
+    this.index =
+        new ResultIndex(directory, results.topicId().toString(), retention, InstantSource.system());
+    this.positions = new ConcurrentHashMap<>(index.positions());
+    this.backlog = new Backlog(cluster, views, logPartitions, this::readToEnd);
+    try {
+      this.follower = openTail().follow(this::advance);
+    } catch (RuntimeException e) {
+      index.close();
+      throw e;
+    }
+    this.upkeepTimer =
+        loop.owner().setPeriodic(UPKEEP_MILLIS, id -> loop.executeBlocking(this::upkeep, true));
+  }
+
+  /** Completes once the index has everything that was written before this gateway started. */
+  public CompletableFuture<Void> caughtUp() {
+    return follower.caughtUp();
+  }
+
+  /** Whether a record could not be stored. A restart reads it again. */
+  public boolean isDamaged() {
+    return damaged;
+  }
+
+  /** Begins to watch for a request's records from now on. */
+  public Watch watch(RequestKey key) {
+    Watch watch = new Watch(key, this::unwatch);
+    watches.computeIfAbsent(key, unused -> new ArrayList<>(1)).add(watch);
+    return watch;
+  }
+
+  public int watched() {
+    return watches.size();
+  }
+
+  /** What the index has now. */
+  public Future<Optional<Result>> known(RequestKey key) {
+    return loop.executeBlocking(() -> index.get(key), false);
+  }
+
+  /** A request that any gateway has acknowledged is found, even while no controller runs. */
+  public Future<Optional<Result>> find(RequestKey key) {
+    Watch watch = watch(key);
+    Future<Optional<Result>> arrival = watch.until(any -> true).map(Optional::of);
+    return known(key)
+        .compose(found -> orElse(found, () -> Waits.atMost(TAIL_LAG, arrival, Optional::empty)))
+        .compose(found -> orElse(found, () -> search(key)))
+        .andThen(either -> watch.close());
+  }
+
+  public int queuePosition(Result result) {
+    return index.queuePosition(result);
+  }
+
+  @Override
+  public void close() {
+    loop.owner().cancelTimer(upkeepTimer);
+    backlog.close();
+    follower.close();
+    savePositions();
+    index.close();
+  }
+
+  private Future<Optional<Result>> search(RequestKey key) {
+    HttpError unreachable = HttpError.unavailable("the request cannot be looked up in Kafka now");
+    return Waits.orFail(SEARCH_LIMIT, Waits.onLoop(backlog.search(key)), unreachable)
+        .recover(cause -> Future.failedFuture(unreachable))
+        .compose(undecided -> known(key).map(decided -> decided.or(() -> undecided)));
+  }
+
+  private static Future<Optional<Result>> orElse(
+      Optional<Result> found, Supplier<Future<Optional<Result>>> next) {
+    return found.isPresent() ? Future.succeededFuture(found) : next.get();
+  }
+
+  private void unwatch(Watch watch) {
+    watches.computeIfPresent(
+        watch.key(), (key, list) -> list.remove(watch) && list.isEmpty() ? null : list);
+  }
+
+  private Tail<Result> openTail() {
+    Tail<Result> tail =
+        Tail.of(cluster, Topic.RESULTS)
+            .uncommitted()
+            .fromTime(System.currentTimeMillis() - history.toMillis())
+            .open();
+    positions.forEach(tail::seek);
+    return tail;
+  }
+
+  private void readToEnd() {
+    try (Tail<Result> tail = openTail()) {
+      tail.readToEnd(entry -> accept(entry.value()));
+    }
+  }
+
+  private void advance(Tail.Entry<Result> entry) {
+    accept(entry.value());
+    if (!damaged) {
+      positions.put(entry.partition(), entry.offset() + 1);
+    }
+  }
+
+  private void accept(Result result) {
+    try {
+      if (!index.put(result)) {
+        return;
+      }
+    } catch (UncheckedIOException e) {
+      if (!damaged) {
+        LOG.error("{}; restart the gateway once that is mended", e.getCause().getMessage());
+      }
+      damaged = true;
+    }
+    RequestKey key = RequestKey.of(result);
+    if (watches.containsKey(key)) {
+      loop.runOnContext(
+          v -> List.copyOf(watches.getOrDefault(key, List.of())).forEach(w -> w.offer(result)));
+    }
+  }
+
+  private int upkeep() {
+    savePositions();
+    int total = 0;
+    for (int removed = EXPIRE_BATCH; removed == EXPIRE_BATCH; total += removed) {
+      removed = index.expire(EXPIRE_BATCH);
+    }
+    return total;
+  }
+
+  private void savePositions() {
+    positions.forEach(index::savePosition);
+  }
+
+  private static TopicDescription topic(Map<String, TopicDescription> topics, String name) {
+    return Objects.requireNonNull(topics.get(name), name);
+  }
+
+  private static Map<String, TopicDescription> describe(Cluster cluster) {
+    try (Admin admin = cluster.admin()) {
+      Set<String> names = Set.of(cluster.name(Topic.RESULTS), cluster.name(Topic.EVENTS));
+      return admin.describeTopics(names).allTopicNames().get();
+    } catch (ExecutionException e) {
+      throw cluster.explain(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw cluster.explain(e);
+    }
+  }
+}

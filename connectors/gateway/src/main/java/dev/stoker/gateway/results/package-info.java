@@ -1,0 +1,5 @@
+/** Where each request stands, whichever gateway took it. */
+@NullMarked
+package dev.stoker.gateway.results;
+
+import org.jspecify.annotations.NullMarked;
