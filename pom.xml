@@ -37,7 +37,7 @@
     <kafka.version>4.4.0</kafka.version>
     <avro.version>1.12.2</avro.version>
     <!-- Test JVMs are short-lived: the optimising compiler would cost more than it saves. -->
-    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx1g</argLine>
+    <argLine>-Dslf4j.internal.verbosity=ERROR -Djqwik.reporting.onlyfailures=true -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx1g</argLine>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone>
   </properties>
 
@@ -364,6 +364,7 @@
                   <uptodate property="idl.unchanged" targetfile="${project.build.directory}/idl.stamp">
                     <srcresources>
                       <fileset dir="${project.basedir}" includes="pom.xml src/main/avro/**"/>
+                      <fileset dir="${project.basedir}/../schemas/src/main/avro"/>
                       <dirset dir="${project.basedir}/src" includes="main/avro" erroronmissingdir="false"/>
                     </srcresources>
                   </uptodate>

@@ -10,6 +10,8 @@ import dev.stoker.cli.apps.StatusCommand;
 import dev.stoker.cli.gateway.GatewayCommand;
 import dev.stoker.cli.provisioner.DrainCommand;
 import dev.stoker.cli.provisioner.ProvisionerCommand;
+import dev.stoker.cli.controller.ControllerCommand;
+import dev.stoker.cli.dev.DevCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
 import dev.stoker.cli.simulate.SimulateCommand;
@@ -25,6 +27,7 @@ final class Subcommands {
   static List<Class<?>> all() {
     List<Class<?>> commands = new ArrayList<>();
     // Everything in one process.
+    commands.add(DevCommand.class);
 
     // Managing apps.
     commands.add(DeployCommand.class);
@@ -44,6 +47,7 @@ final class Subcommands {
 
     // The roles.
     commands.add(GatewayCommand.class);
+    commands.add(ControllerCommand.class);
     commands.add(WorkerCommand.class);
     commands.add(ProvisionerCommand.class);
 

@@ -65,7 +65,7 @@ final class ClientProperties {
       return;
     }
     if ("PEM".equals(properties.getProperty(store + ".type"))) {
-      String pem = text(Path.of(location));
+      String pem = text(Path.of(location)).strip();
       properties.remove(store + ".location");
       parts.forEach(part -> properties.setProperty(store + "." + part, pem));
     } else {

@@ -138,6 +138,11 @@ public final class Cluster {
     return topic.name(prefix);
   }
 
+  /** The controllers' consumer group, whose offsets say how much of the log has been committed. */
+  public String controllerGroup() {
+    return prefix + ".controller";
+  }
+
   public SchemaRegistry registry() {
     return registry == null ? BuiltInSchemas.INSTANCE : registry.client();
   }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The operator's Schema Registry. The URL never holds the credentials, so it can be printed. */
 final class RegistrySettings {
-  private static final Pattern KNOWN_ID = Pattern.compile("(\\d{1,10})=(\\d{1,9})\\b");
+  private static final Pattern KNOWN_ID = Pattern.compile("\\b(1\\d{9})=(\\d{1,9})\\b");
 
   private final URI url;
   private final @Nullable String credentials;

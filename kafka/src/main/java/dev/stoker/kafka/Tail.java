@@ -1,5 +1,7 @@
 package dev.stoker.kafka;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stoker.schemas.BadRecordException;
 import dev.stoker.schemas.RegistryUnavailableException;
 import dev.stoker.schemas.Topic;
@@ -92,6 +94,9 @@ public final class Tail<T extends SpecificRecord> implements AutoCloseable {
       }
       try {
         T value = format.decode(record.value());
+        if (key != null && !Arrays.equals(key, topic.key(value).getBytes(UTF_8))) {
+          throw new BadRecordException("its key does not match its value");
+        }
         into.add(new Entry<>(record.partition(), record.offset(), record.timestamp(), value));
         outage = null;
       } catch (BadRecordException e) {

@@ -42,7 +42,10 @@ public final class TailBuilder<T extends SpecificRecord> {
     return this;
   }
 
-  /** Reads only this key's partition, and there only its records. */
+  /**
+   * Reads only this key's partition, and there only its records. On the log, these are exactly the
+   * events that a controller gives the app's engine.
+   */
   public TailBuilder<T> key(String only) {
     key = only;
     return this;

@@ -48,8 +48,7 @@ final class HostedApp {
   void apply(Event event, long timestamp, long offset, Outbox outbox) {
     try {
       engine.apply(event, timestamp, offset, outbox);
-      long next = engine.nextDeadline();
-      deadline = next > timestamp ? next : timestamp + 1;
+      deadline = engine.nextDeadline();
       unsaved.add(new Applied(event, timestamp, offset));
     } catch (RuntimeException e) {
       rebuild(outbox);

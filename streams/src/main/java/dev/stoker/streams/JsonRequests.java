@@ -10,6 +10,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import dev.stoker.avro.Pair;
 import dev.stoker.avro.Priority;
 import dev.stoker.avro.Request;
+import dev.stoker.schemas.AvroCodec;
 import dev.stoker.schemas.BadRecordException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -29,6 +30,10 @@ final class JsonRequests {
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
           .build();
+
+  static {
+    AvroCodec.trustGeneratedClasses();
+  }
 
   private final String text;
   private final JsonParser parser;

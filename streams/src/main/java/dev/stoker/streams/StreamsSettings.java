@@ -14,6 +14,7 @@ final class StreamsSettings {
 
   static Map<String, Object> engine(Cluster cluster, ControllerSettings settings, int replication) {
     Map<String, Object> config = common(cluster, "controller", settings);
+    config.put("application.id", cluster.controllerGroup());
     // State, outputs and the position in the log commit together.
     config.put("processing.guarantee", StreamsConfig.EXACTLY_ONCE_V2);
     config.put("num.stream.threads", settings.threads());
@@ -29,6 +30,7 @@ final class StreamsSettings {
 
   static Map<String, Object> intake(Cluster cluster, ControllerSettings settings) {
     Map<String, Object> config = common(cluster, "intake", settings);
+    config.put("application.id", cluster.prefix() + ".intake");
     // The log is never written in a transaction: an open one would hide all later events.
     config.put("processing.guarantee", StreamsConfig.AT_LEAST_ONCE);
     config.put("num.stream.threads", 1);
@@ -39,7 +41,6 @@ final class StreamsSettings {
 
   private static Map<String, Object> common(Cluster cluster, String name, ControllerSettings settings) {
     Map<String, Object> config = new HashMap<>(cluster.clientConfig(name));
-    config.put("application.id", cluster.prefix() + "." + name);
     config.put("state.dir", settings.stateDirectory().toAbsolutePath().toString());
     // Workers and gateways read uncommitted, so only the others wait for this.
     config.putIfAbsent("commit.interval.ms", 1_000);

@@ -54,8 +54,12 @@ public final class WorkDirectory implements Closeable {
     }
   }
 
+  public Path path() {
+    return path.toAbsolutePath();
+  }
+
   public Path resolve(String name) {
-    return path.resolve(name).toAbsolutePath();
+    return path().resolve(name);
   }
 
   @Override

@@ -78,7 +78,8 @@ public final class Product implements AfterAllCallback, AutoCloseable {
     }
     environment.put("JAVA_HOME", System.getProperty("java.home"));
     environment.put("STOKER_NO_BUILD", "1");
-    environment.put("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
+    environment.put("XDG_STATE_HOME", directory.resolve("state").toString());
+    environment.put("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Djava.io.tmpdir=.");
     // Set from the outset, so that no command can fall back on a developer's own broker.
     environment.put(Cluster.BOOTSTRAP, "127.0.0.1:" + kafkaPort);
     Runtime.getRuntime().addShutdownHook(new Thread(this::close));
