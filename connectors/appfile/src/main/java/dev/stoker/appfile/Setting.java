@@ -4,6 +4,7 @@ import static dev.stoker.appfile.Durations.DAY;
 import static dev.stoker.appfile.Durations.MINUTE;
 import static dev.stoker.appfile.Durations.SECOND;
 import static dev.stoker.appfile.ValueType.FLAG;
+import static dev.stoker.appfile.ValueType.UNSET;
 import static dev.stoker.appfile.ValueType.choice;
 import static dev.stoker.appfile.ValueType.decimal;
 import static dev.stoker.appfile.ValueType.duration;
@@ -74,9 +75,6 @@ enum Setting {
   CPU("cpuMillicores", RunnerTypes.CORES, "Cores for each runner"),
   MEMORY("memoryBytes", RunnerTypes.MEMORY, "Memory for each runner"),
   TIER("tier", choice(Tier.values()), "Whether runners may use capacity that can be taken away");
-
-  /** Stands for the null of an optional field. */
-  static final Object UNSET = new Object();
 
   static final List<Setting> SCALING = Arrays.stream(values()).filter(Setting::isScaling).toList();
 

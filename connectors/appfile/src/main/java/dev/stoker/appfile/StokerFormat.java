@@ -26,7 +26,7 @@ final class StokerFormat {
       }
     }
     Draft.Given maxWait = app.draft.given().get(Setting.MAX_WAIT);
-    boolean hasObjective = maxWait != null && !maxWait.value().equals(Setting.UNSET);
+    boolean hasObjective = maxWait != null && !maxWait.value().equals(ValueType.UNSET);
     if (profile.isEmpty() && hasObjective) {
       app.profile = Profile.OBJECTIVE;
     } else if (app.profile == Profile.OBJECTIVE && !hasObjective) {

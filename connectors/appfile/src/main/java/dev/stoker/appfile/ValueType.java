@@ -17,6 +17,9 @@ import java.util.function.Function;
 record ValueType(String allowed, Function<Object, Object> parser, Function<Object, String> printer) {
   private static final String NONE = "none";
 
+  /** Stands for the null of an optional field. */
+  static final Object UNSET = new Object();
+
   static final ValueType FLAG =
       new ValueType(
           "true or false",
@@ -95,7 +98,7 @@ record ValueType(String allowed, Function<Object, Object> parser, Function<Objec
   }
 
   ValueType orNone() {
-    return or(NONE, Setting.UNSET);
+    return or(NONE, UNSET);
   }
 
   Object parse(String key, Object raw, Place place) {
@@ -107,6 +110,6 @@ record ValueType(String allowed, Function<Object, Object> parser, Function<Objec
   }
 
   String print(Object value) {
-    return value.equals(Setting.UNSET) ? NONE : printer.apply(value);
+    return value.equals(UNSET) ? NONE : printer.apply(value);
   }
 }
