@@ -26,8 +26,8 @@ final class AttachedServer implements Server {
   }
 
   @Override
-  public ProcessTree.Usage usage() {
-    return tree.sample();
+  public ProcessTree tree() {
+    return tree;
   }
 
   @Override

@@ -12,13 +12,16 @@ final class HealthWatch implements Runnable {
   private static final long LONGEST_READY_INTERVAL_MILLIS = 500;
 
   private final Ledger ledger;
+  private final ProcessTree tree;
   private final Probe readiness;
   private final Probe health;
   private volatile String lastProblem = "no probe has been answered";
   private volatile boolean wasReady;
   private volatile boolean unhealthy;
 
-  HealthWatch(WorkerSettings settings, ServerPort port, Ledger ledger) {
+  HealthWatch(WorkerSettings settings, Server server, Ledger ledger) {
+    tree = server.tree();
+    ServerPort port = server.port();
     this.ledger = ledger;
     String readyPath = settings.readyPath() != null ? settings.readyPath() : settings.healthPath();
     readiness = new Probe(port, readyPath, PROBE_TIMEOUT_MILLIS, () -> false);
@@ -43,6 +46,7 @@ final class HealthWatch implements Runnable {
     }
     wasReady = ledger.phase() == WorkerPhase.STARTING;
     ledger.enter(WorkerPhase.READY);
+    tree.beginCountingCpu();
     for (int failures = 0; failures < FAILURES_IN_A_ROW; failures = passes(health) ? 0 : failures + 1) {
       Threads.pause(HEALTH_INTERVAL_MILLIS);
       if (ledger.phase() != WorkerPhase.READY) {

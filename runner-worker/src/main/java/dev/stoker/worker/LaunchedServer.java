@@ -46,8 +46,8 @@ final class LaunchedServer implements Server {
   }
 
   @Override
-  public ProcessTree.Usage usage() {
-    return tree.sample();
+  public ProcessTree tree() {
+    return tree;
   }
 
   @Override

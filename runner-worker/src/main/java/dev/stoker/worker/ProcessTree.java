@@ -29,7 +29,8 @@ final class ProcessTree {
   private final Predicate<ProcessHandle> recognised;
   private final Set<ProcessHandle> members = new HashSet<>();
   private Set<ProcessHandle> seen = Set.of();
-  private long sampledAtMillis = Threads.nowMillis();
+  private boolean countingCpu;
+  private long sampledAtMillis;
   private long sampledCpuMillis;
   private long cpuMillicores;
 
@@ -43,20 +44,21 @@ final class ProcessTree {
         process -> process.equals(root) || read(process, "environ").contains(environmentMark));
   }
 
-  /** CPU use since the last sample, counting children that have ended, and resident memory. */
+  /** Until this is called CPU use reads as zero: loading a model must not pass for load. */
+  synchronized void beginCountingCpu() {
+    sampledCpuMillis = refresh().stream().mapToLong(ProcessTree::cpuMillis).sum();
+    sampledAtMillis = Threads.nowMillis();
+    countingCpu = true;
+  }
+
+  /** CPU use since the last sample, and resident memory. */
   synchronized Usage sample() {
-    long cpuMillis = 0;
-    long memoryBytes = 0;
-    for (ProcessHandle process : refresh()) {
-      List<String> stat = stat(process);
-      for (int i = FIRST_CPU_TIME; i <= LAST_CPU_TIME && i < stat.size(); i++) {
-        cpuMillis += Long.parseLong(stat.get(i)) * MILLIS_PER_TICK;
-      }
-      memoryBytes += residentBytes(process);
-    }
+    List<ProcessHandle> running = refresh();
+    long cpuMillis = running.stream().mapToLong(ProcessTree::cpuMillis).sum();
+    long memoryBytes = running.stream().mapToLong(ProcessTree::residentBytes).sum();
     long now = Threads.nowMillis();
     // Over a shorter span, whole ticks would be mostly rounding.
-    if (now - sampledAtMillis >= 50 * MILLIS_PER_TICK) {
+    if (countingCpu && now - sampledAtMillis >= 50 * MILLIS_PER_TICK) {
       cpuMillicores = Math.max(0, cpuMillis - sampledCpuMillis) * 1000 / (now - sampledAtMillis);
       sampledAtMillis = now;
       sampledCpuMillis = cpuMillis;
@@ -111,6 +113,16 @@ final class ProcessTree {
   private static List<String> stat(ProcessHandle process) {
     String stat = read(process, "stat");
     return List.of(stat.substring(stat.lastIndexOf(')') + 1).strip().split(" ", -1));
+  }
+
+  /** A process's own time, and that of its children that have ended. */
+  private static long cpuMillis(ProcessHandle process) {
+    List<String> stat = stat(process);
+    if (stat.size() <= LAST_CPU_TIME) {
+      return 0;
+    }
+    List<String> ticks = stat.subList(FIRST_CPU_TIME, LAST_CPU_TIME + 1);
+    return ticks.stream().mapToLong(Long::parseLong).sum() * MILLIS_PER_TICK;
   }
 
   private static long residentBytes(ProcessHandle process) {

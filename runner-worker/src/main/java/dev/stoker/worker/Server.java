@@ -7,7 +7,7 @@ import java.util.function.LongSupplier;
 interface Server {
   ServerPort port();
 
-  ProcessTree.Usage usage();
+  ProcessTree tree();
 
   /** Its exit code, once it is known to have ended. */
   OptionalInt exitCode();

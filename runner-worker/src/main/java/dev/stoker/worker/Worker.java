@@ -81,7 +81,7 @@ final class Worker {
 
   private int serve(Server server) {
     var courier = new Courier(server, kafka, ledger);
-    var health = new HealthWatch(settings, server.port(), ledger);
+    var health = new HealthWatch(settings, server, ledger);
     Threads.start("kafka", () -> keepInTouch(server, courier));
     Threads.start("health", health);
     Threads.start("upkeep", this::upkeep);
@@ -101,7 +101,7 @@ final class Worker {
   private void keepInTouch(Server server, Courier courier) {
     kafka.connect(order -> obey(order, courier));
     while (true) {
-      ledger.beat(server.usage());
+      ledger.beat(server.tree().sample());
       Threads.pause(HEARTBEAT_MILLIS);
       // An idle connection would otherwise hold a thread in the server for good.
       server.port().closeIdle();

@@ -150,20 +150,21 @@ class RunnerLifeIT {
   @Test
   void measuredCpuAddsARunner() {
     String scaling =
-        "min_runners = 1\nmax_runners = 2\nslots = 8\ncpu = 0.1\ntargets = 'cpu_utilization=0.8'";
+        "min_runners = 1\nmax_runners = 2\nslots = 8\ncpu = 0.15\ntargets = 'cpu_utilization=0.8'";
     try (var app = app("hot").deploy(scaling)) {
-      app.awaitView("an idle runner", v -> v.getLoad().getReady() == 1 && v.getWanted() == 1);
+      app.awaitView("an idle runner", v -> v.getLoad().getReady() == 1);
 
-      app.submit("burn=4000");
+      app.submit("burn=6000");
 
-      AppView view = app.awaitView("a second runner", v -> v.getWanted() == 2 && v.getLoad().getRunning() == 1);
-      assertThat(view.getCpuMillicores()).isGreaterThan(80);
+      AppView view = app.awaitView("a second runner", v -> v.getWanted() == 2);
+      assertThat(view.getLoad().getRunning()).as("not for loading, nor for slots").isEqualTo(1);
+      assertThat(view.getCpuMillicores()).isGreaterThan(120);
     }
   }
 
   @Test
   void tokensOfPlainAndStreamedCompletionsAreCountedAndAddARunner() {
-    String scaling = "max_runners = 2\nslots = 8\ntargets = 'tokens_per_second=10'";
+    String scaling = "max_runners = 2\nslots = 8\ntargets = 'tokens_per_second=100'";
     try (var app = app("llm").deploy(scaling)) {
       app.run("/v1/chat/completions?tokens=7", "{}");
       app.run("/v1/chat/completions?tokens=20", "{\"stream\": true}");
@@ -171,7 +172,7 @@ class RunnerLifeIT {
       assertThat(light.getTotals().getTokens()).isEqualTo(27);
       assertThat(light.getWanted()).isEqualTo(1);
 
-      app.run("/v1/chat/completions?tokens=1000", "{}");
+      app.run("/v1/chat/completions?tokens=10000", "{}");
 
       app.awaitView("a second runner", v -> v.getWanted() == 2);
     }

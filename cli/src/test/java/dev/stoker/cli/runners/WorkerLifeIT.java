@@ -85,6 +85,10 @@ class WorkerLifeIT {
       command.addAll(worker.server());
       worker.launch(command, Map.of()).awaitPhase(WorkerPhase.READY);
 
+      assertThat(worker.await(Heartbeat.class, beat -> beat.getPhase() == WorkerPhase.READY))
+          .as("loading is not load")
+          .returns(0L, Heartbeat::getCpuMillicores);
+
       worker.call("hog", post("/?hold=200"));
       worker.await(Heartbeat.class, beat -> beat.getMemoryBytes() > 200 << 20);
       worker.shutDown(Duration.ofMinutes(1));
