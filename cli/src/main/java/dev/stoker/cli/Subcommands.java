@@ -11,6 +11,7 @@ import dev.stoker.cli.gateway.GatewayCommand;
 import dev.stoker.cli.provisioner.DrainCommand;
 import dev.stoker.cli.provisioner.ProvisionerCommand;
 import dev.stoker.cli.controller.ControllerCommand;
+import dev.stoker.cli.demo.DemoCommand;
 import dev.stoker.cli.dev.DevCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
@@ -27,6 +28,7 @@ final class Subcommands {
   static List<Class<?>> all() {
     List<Class<?>> commands = new ArrayList<>();
     // Everything in one process.
+    commands.add(DemoCommand.class);
     commands.add(DevCommand.class);
 
     // Managing apps.

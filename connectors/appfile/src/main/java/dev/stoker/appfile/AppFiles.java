@@ -6,9 +6,7 @@ import dev.stoker.appfile.AppFile.Sourced;
 import dev.stoker.appfile.Draft.Given;
 import dev.stoker.appfile.Section.Entry;
 import dev.stoker.avro.AppConfig;
-import dev.stoker.avro.RunnerSpec;
 import dev.stoker.engine.config.ConfigCheck;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -84,15 +82,17 @@ public final class AppFiles {
       throw whole.error("the app has no name; give it one in the file, or pass --app NAME");
     }
     override(app, overrides);
+if (!app.format.equals(StokerFormat.NAME)) { Processes.freePort(app.draft); }
     AppConfig config = app.draft.over(Profiles.defaults(app.profile), whole);
-    placeCommand(config.getRunner(), file, overrides, whole);
+    Processes.setDirectory(config.getRunner(), file, overrides, whole);
     Optional<String> problem = ConfigCheck.problem(config);
     if (problem.isPresent()) {
       throw whole.error(problem.get());
     }
     Map<Setting, Given> given = app.draft.given();
     List<String> notes = new ArrayList<>(Consistency.needless(config, given));
-    if (!app.ignored.isEmpty()) {
+    Processes.portWarning(config).map(whole::say).ifPresent(notes::add);
+if (!app.ignored.isEmpty()) {
       notes.add(0, whole.say("ignored: " + String.join(", ", app.ignored)));
     }
     List<Sourced> settings = Arrays.stream(Setting.values()).map(s -> sourced(s, config, given)).toList();
@@ -116,23 +116,6 @@ public final class AppFiles {
     if (overrides.image() != null) {
       draft.forget(Setting.IMAGE);
       draft.put(Setting.IMAGE, "--image", overrides.image(), Place.NO_FILE);
-    }
-  }
-
-  /** A process runs where its command was written; a container's folder is the image's affair. */
-  private static void placeCommand(RunnerSpec runner, Path file, Overrides overrides, Place whole) {
-    if (runner.getImage() != null || runner.getCommand().isEmpty()) {
-      return;
-    }
-    try {
-      String written = runner.getDirectory();
-      Path folder =
-          written == null && overrides.command() != null
-              ? Path.of("").toAbsolutePath()
-              : file.toAbsolutePath().resolveSibling(written == null ? "." : written);
-      runner.setDirectory(folder.normalize().toString());
-    } catch (InvalidPathException e) {
-      throw whole.error("directory is not a path that this system can name: " + e.getReason());
     }
   }
 

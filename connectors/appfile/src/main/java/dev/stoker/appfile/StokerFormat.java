@@ -8,13 +8,15 @@ import java.util.Optional;
 
 /** Stoker's own app file, in which every key must be known. */
 final class StokerFormat {
-  private static final List<String> TOP = List.of("name", "profile", "runner", "scaling");
+  static final String NAME = "Stoker app file";
+
+private static final List<String> TOP = List.of("name", "profile", "runner", "scaling");
 
   private StokerFormat() {}
 
   static Reading read(Section file) {
     Optional<Entry> profile = file.find("profile");
-    var app = new Reading("Stoker app file", Profile.FAL);
+    var app = new Reading(NAME, Profile.FAL);
     profile.ifPresent(e -> app.profile = (Profile) Profiles.TYPE.parse(e.key(), e.raw(), e.place()));
     for (Entry entry : file.entries()) {
       switch (entry.key()) {

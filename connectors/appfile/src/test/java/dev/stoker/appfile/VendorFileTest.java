@@ -99,8 +99,7 @@ class VendorFileTest {
 
   @Test
   void ignoredKeysAreListedOnceAndWholeTablesByName() {
-    assertThat(read(CEREBRIUM).notes())
-        .singleElement()
+    assertThat(read(CEREBRIUM, new Overrides(null, null, "i")).notes()).singleElement()
         .asString()
         .endsWith("ignored: cerebrium.deployment.python_version, cerebrium.hardware.region, cerebrium.dependencies");
   }
@@ -170,6 +169,16 @@ class VendorFileTest {
         .returns(null, RunnerSpec::getImage)
         .returns(Path.of("").toAbsolutePath().toString(), RunnerSpec::getDirectory);
     assertThat(read(CEREBRIUM, command).config().getRunner().getPort()).isZero();
+  }
+
+  @Test
+  void entrypointThatNamesItsPortGetsOnePerProcess() {
+    String named = CEREBRIUM.replace("\"serve.py\"", "\"serve.py\", \"--bind=0.0.0.0:7000\", \"17000\"");
+
+    assertThat(read(named).config().getRunner())
+        .returns(List.of("python", "serve.py", "--bind=0.0.0.0:$PORT", "17000"), RunnerSpec::getCommand)
+        .returns(0, RunnerSpec::getPort);
+    assertThat(read(CEREBRIUM).notes()).anyMatch(note -> note.contains("port 7000 is fixed"));
   }
 
   @Test

@@ -7,7 +7,8 @@ public final class Waits {
   private final long[] millis;
   private boolean sorted;
 
-  Waits(long[] millis) {
+  /** Takes the array over. */
+  public Waits(long[] millis) {
     this.millis = millis;
   }
 
