@@ -1,5 +1,8 @@
 package dev.stoker.cli.demo;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import org.slf4j.LoggerFactory;
 import static java.util.stream.Collectors.joining;
 
 import dev.stoker.appfile.AppFile;
@@ -77,6 +80,7 @@ public final class DemoCommand implements Callable<Integer> {
     AppConfig config = config(trace);
     // With --json, standard output holds the summary alone.
     PrintWriter story = output.json() ? output.err() : output.out();
+    quietRoles();
     story.println("Starting Kafka, the controller, a provisioner and the gateway...");
     try (var lifetime = new Lifetime()) {
       var app = new AppFile(Path.of(APP), "demo", APP, config, List.of(), List.of(), List.of());
@@ -91,6 +95,13 @@ public final class DemoCommand implements Callable<Integer> {
       outcome.ifPresent(this::report);
     }
     return 0;
+  }
+
+  /** The decisions tell the story, and the roles' own lines would tell it twice. */
+  private static void quietRoles() {
+    if (System.getenv("STOKER_LOG") == null && LoggerFactory.getLogger("dev.stoker") instanceof Logger logger) {
+      logger.setLevel(Level.WARN);
+    }
   }
 
   private void report(DemoRun.Outcome outcome) {
