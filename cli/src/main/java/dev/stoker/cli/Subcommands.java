@@ -16,6 +16,11 @@ import dev.stoker.cli.dev.DevCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
 import dev.stoker.cli.simulate.SimulateCommand;
+import dev.stoker.cli.insight.ExplainCommand;
+import dev.stoker.cli.insight.ExportCommand;
+import dev.stoker.cli.insight.ReplayCommand;
+import dev.stoker.cli.insight.UsageCommand;
+import dev.stoker.cli.insight.WhatIfCommand;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.AutoComplete;
@@ -42,6 +47,11 @@ final class Subcommands {
     commands.add(DrainCommand.class);
 
     // Looking into the log.
+    commands.add(ExplainCommand.class);
+    commands.add(WhatIfCommand.class);
+    commands.add(UsageCommand.class);
+    commands.add(ReplayCommand.class);
+    commands.add(ExportCommand.class);
 
     // Offline.
     commands.add(CheckCommand.class);

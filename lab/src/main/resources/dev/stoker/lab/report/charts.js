@@ -86,7 +86,7 @@ const Stoker = (() => {
       ...(series.style === "dashed" && { dash: [6, 4] }),
       ...(!dots && { paths: uPlot.paths.stepped({ align: 1 }) }),
       ...(series.style === "points" && { paths: () => null }),
-      points: { show: dots, size: 7, fill: stroke },
+      points: { show: dots, size: spec.notes ? 8 : 4, fill: stroke },
       // With no cursor on the chart, the legend of a time chart shows the latest value.
       value: (plot, value, i, at) => format(spec.unit, at == null && !spec.notes ? plot.data[i].at(-1) : value),
     };
