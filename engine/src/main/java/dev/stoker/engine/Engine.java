@@ -19,6 +19,7 @@ import dev.stoker.avro.RunnerGone;
 import dev.stoker.avro.ServerExited;
 import dev.stoker.avro.StateEntry;
 import dev.stoker.engine.config.ConfigCheck;
+import dev.stoker.engine.objective.ObjectivePolicy;
 import dev.stoker.engine.request.OpenRequest;
 import dev.stoker.engine.scaling.Policy;
 import java.util.List;
@@ -38,7 +39,7 @@ public final class Engine {
 
   public static final long NEVER = Long.MAX_VALUE;
 
-  private static final Policy.Factory POLICIES = (scaling, saved) -> null;
+  private static final Policy.Factory POLICIES = ObjectivePolicy::create;
 
   private final Outbox outbox;
   private final PayloadStore payloads;

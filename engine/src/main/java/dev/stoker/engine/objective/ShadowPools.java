@@ -1,0 +1,128 @@
+package dev.stoker.engine.objective;
+
+import java.util.List;
+import java.util.stream.DoubleStream;
+
+/**
+ * Imaginary pools of every size, fed the real arrivals, which tell how many slots each request
+ * needed to start in time, whatever the real pool was.
+ *
+ * <p>A pool is one number, the requests in it. It gains and loses the real arrivals and finishes,
+ * and drifts by the difference between its busy slots and the real ones, over the mean duration. So
+ * a pool of a thousand slots costs no more than a pool of one, and no duration is needed before it
+ * is known.
+ */
+final class ShadowPools {
+  /** Sizes in slots: every one up to 14, and then 15% apart. */
+  private static final double[] SIZES =
+      DoubleStream.iterate(1, size -> size < 2e6, size -> Math.max(size + 1, Math.floor(size * 1.15)))
+          .toArray();
+
+  private static final double NEGLIGIBLE_REQUESTS = 1e-3;
+
+  private final double[] inFlight;
+
+  /** The pools from this one up have no queue and are alike, so it stands for them all. */
+  private int top;
+
+  ShadowPools(List<Double> saved) {
+    inFlight = Doubles.array(saved, SIZES.length);
+    top = saved.size() - 1;
+  }
+
+  boolean isOpen() {
+    return top >= 0;
+  }
+
+  /** Begins, with so many requests in every pool. */
+  void open(double requests) {
+    top = 0;
+    inFlight[0] = requests;
+    widen();
+  }
+
+  /** The requests that would be running if none ever had to wait. */
+  double unhindered() {
+    return Math.max(0, inFlight[top]);
+  }
+
+  void arrived() {
+    add(1);
+    widen();
+  }
+
+  void finished() {
+    add(-1);
+  }
+
+  void pass(double span, int running, Timing timing) {
+    double durations = span / timing.duration();
+    double left = StrictMath.exp(-durations);
+    // A queue longer than this would have been rescued by a new runner.
+    double longestQueuePerSlot = (timing.maxWait() + timing.coldStart()) / timing.duration();
+    for (int i = 0; i < top; i++) {
+      double drifted = drift(inFlight[i], SIZES[i], running, durations, left);
+      inFlight[i] = Math.min(drifted, SIZES[i] * (1 + longestQueuePerSlot) + 1);
+    }
+    inFlight[top] = running + (inFlight[top] - running) * left;
+    while (top > 0
+        && inFlight[top] + 1 <= SIZES[top - 1]
+        && Math.abs(inFlight[top] - inFlight[top - 1]) < NEGLIGIBLE_REQUESTS) {
+      top--;
+    }
+  }
+
+  /**
+   * The fewest slots with which a request arriving now would start in time; not a whole number.
+   * Whether a slot frees in time is partly chance, which {@code luck}, from 0 to 1, stands for.
+   */
+  double slotsNeeded(double luck, Timing timing) {
+    double smaller = 0;
+    double smallerExcess = Math.max(0, inFlight[0]) + 1 - luck;
+    for (int i = 0; i < SIZES.length; i++) {
+      double ahead = Math.max(0, inFlight[Math.min(i, top)]);
+      double excess = ahead + 1 - luck - SIZES[i] * timing.requestsPerSlot();
+      if (excess <= 0) {
+        return smaller + (SIZES[i] - smaller) * smallerExcess / (smallerExcess - excess);
+      }
+      smaller = SIZES[i];
+      smallerExcess = excess;
+    }
+    return smaller;
+  }
+
+  List<Double> save() {
+    return Doubles.list(inFlight, top + 1);
+  }
+
+  private void add(int requests) {
+    for (int i = 0; i <= top; i++) {
+      inFlight[i] += requests;
+    }
+  }
+
+  private void widen() {
+    while (top < SIZES.length - 1 && inFlight[top] + 1 > SIZES[top]) {
+      inFlight[top + 1] = inFlight[top];
+      top++;
+    }
+  }
+
+  /** Solves dx/dt = running - min(x, slots): linear while the pool is full, exponential when not. */
+  private static double drift(double from, double slots, int running, double time, double left) {
+    if (from > slots) {
+      double ifStillFull = from + (running - slots) * time;
+      if (ifStillFull >= slots) {
+        return ifStillFull;
+      }
+      double timeNotFull = time - (from - slots) / (slots - running);
+      return running + (slots - running) * StrictMath.exp(-timeNotFull);
+    }
+    double ifNeverFull = running + (from - running) * left;
+    if (ifNeverFull <= slots || running <= slots) {
+      return ifNeverFull;
+    }
+    double timeFull = time - StrictMath.log((running - from) / (running - slots));
+    return slots + (running - slots) * timeFull;
+  }
+}

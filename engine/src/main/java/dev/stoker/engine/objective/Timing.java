@@ -1,0 +1,14 @@
+package dev.stoker.engine.objective;
+
+/** The three spans that every model depends on, in seconds. */
+record Timing(double duration, double coldStart, double maxWait) {
+  /** Requests that one slot can start in time: the one it holds, and those that can wait for it. */
+  double requestsPerSlot() {
+    return 1 + maxWait / duration;
+  }
+
+  /** How long before a request its runner must be asked for. */
+  double lead() {
+    return Math.max(coldStart - maxWait, 1);
+  }
+}
