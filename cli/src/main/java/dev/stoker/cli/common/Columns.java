@@ -16,6 +16,10 @@ public final class Columns {
     return this;
   }
 
+  public List<List<String>> rows() {
+    return List.copyOf(rows);
+  }
+
   @Override
   public String toString() {
     int[] widths = new int[rows.stream().mapToInt(List::size).max().orElse(0)];

@@ -9,9 +9,14 @@ import dev.stoker.cli.apps.AppFileOptions;
 import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Output;
 import dev.stoker.cli.common.Terminal;
+import dev.stoker.cli.insight.OutputFiles;
+import dev.stoker.lab.report.HtmlReport;
+import dev.stoker.lab.report.RunCharts;
+import dev.stoker.lab.report.Timeline;
 import dev.stoker.lab.sim.Simulation;
 import dev.stoker.lab.sim.SimulationResult;
 import dev.stoker.lab.trace.Trace;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.DateTimeException;
 import java.time.Duration;
@@ -20,7 +25,9 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -41,7 +48,7 @@ import picocli.CommandLine.Parameters;
       "  stoker simulate cerebrium.toml --trace week.jsonl --cold-start 2m --price 1.10",
       "  stoker simulate app.toml --trace log.csv --cold-start 30s --set keep_alive=5m --json"
     })
-public final class SimulateCommand implements Runnable {
+public final class SimulateCommand implements Callable<Integer> {
   @Parameters(paramLabel = "FILE", description = "The app file, Stoker's or a vendor's.")
   private Path file;
 
@@ -72,13 +79,16 @@ public final class SimulateCommand implements Runnable {
   @Option(names = "--start", paramLabel = "DATE", description = "Date of time 0, for schedules: 2025-03-03 or 2025-03-03T08:00 (default: the trace's, else a Monday 00:00 UTC).")
   private @Nullable String start;
 
+  @Option(names = "--html", paramLabel = "FILE", description = "Also write the figures and charts as one HTML file.")
+  private @Nullable Path html;
+
   @Mixin private LoadOptions load;
   @Mixin private AppFileOptions fileOptions;
   @Mixin private TraceOptions traceOptions;
   @Mixin private Output output;
 
   @Override
-  public void run() {
+  public Integer call() throws IOException {
     if (price != null && !(price >= 0 && price <= 1e9)) {
       throw new CommandException("--price is " + price + "; it must be from 0 to 1000000000");
     }
@@ -88,13 +98,25 @@ public final class SimulateCommand implements Runnable {
     AppConfig config = change.config();
     Trace trace = traceOptions.read(traceFile, output.err());
     Simulation simulation = simulation(config, trace).app(app.name());
+    var timeline = new Timeline();
+    if (html != null) {
+      OutputFiles.check(html);
+      simulation.observer(timeline);
+    }
     SimulationResult result;
     try (var progress = new Progress(output.err(), "simulating")) {
       result = simulation.progress(progress).run();
     }
     noteSurprises(config, trace, result);
     var report = SimulationReport.of(app.name(), result, price);
-    output.print(report, () -> report.text(coldStart.toMillis()));
+    if (html != null) {
+      boolean dated = start != null || trace.startsAt().isPresent();
+      var page = new HtmlReport(app.name() + ", simulated", "Trace: " + traceFile.getFileName());
+      RunCharts.of(timeline, result.endMillis(), dated).forEach(page::chart);
+      page.table("Figures", List.of(), report.lines(coldStart.toMillis()).rows()).write(html);
+    }
+    output.print(report, () -> report.lines(coldStart.toMillis()).toString());
+    return 0;
   }
 
   private Simulation simulation(AppConfig config, Trace trace) {

@@ -61,7 +61,7 @@ record SimulationReport(
         result.timeline().stream().map(step -> List.<Number>of(seconds(step.millis()), step.runners())).toList());
   }
 
-  String text(long coldStartMillis) {
+  Columns lines(long coldStartMillis) {
     var lines = new Columns();
     lines.row("App", app + ", over " + spanOf(simulatedSeconds) + " of simulated time");
     lines.row(
@@ -82,7 +82,7 @@ record SimulationReport(
     if (cost != null) {
       lines.row("Cost", decimal(cost, 2));
     }
-    return lines.toString();
+    return lines;
   }
 
   private static BigDecimal seconds(long millis) {

@@ -9,6 +9,7 @@ import dev.stoker.gateway.call.Calls;
 import dev.stoker.gateway.call.Inbox;
 import dev.stoker.gateway.call.Outbox;
 import dev.stoker.gateway.call.Sockets;
+import dev.stoker.gateway.dashboard.Dashboard;
 import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.Problems;
 import dev.stoker.gateway.http.Site;
@@ -129,7 +130,8 @@ public final class Gateway implements AutoCloseable {
   private void assemble(Cluster cluster, Collection<String> awaitedApps) throws IOException {
     StateDirectory state = own(StateDirectory.open(settings.stateDirectory()));
     Publisher publisher = own(Publisher.open(cluster, "gateway", Topic.EVENTS, Topic.DATA));
-    AppViews views = own(AppViews.follow(cluster, view -> {}));
+    Dashboard dashboard = new Dashboard();
+    AppViews views = own(AppViews.follow(cluster, dashboard::record));
     Results results = own(new Results(loop, cluster, views, state.index(), settings.retention()));
     Inbox inbox = own(new Inbox(loop, cluster));
     Outbox outbox = new Outbox(publisher);
@@ -151,7 +153,7 @@ public final class Gateway implements AutoCloseable {
     if (cluster.registry() instanceof BuiltInSchemas) {
       new RegistryRoutes(site).mount();
     }
-    // The dashboard is mounted here: own(Dashboard.mount(site));
+    own(dashboard.mount(site));
 
     meters.getPrometheusRegistry().register(new AppMeters(apps::all));
     gauge("stoker.gateway.connections", connections::open);

@@ -1,0 +1,5 @@
+/** The operators' dashboard. */
+@NullMarked
+package dev.stoker.gateway.dashboard;
+
+import org.jspecify.annotations.NullMarked;
