@@ -52,19 +52,30 @@ public final class WorkerJvm {
 
   /** The command line, given where the runner will find {@code java} and those jars. */
   public static List<String> command(Path java, List<Path> classpath) {
+    return command(java, FLAGS, classpath, MAIN_CLASS);
+  }
+
+  static List<String> command(Path java, List<String> flags, List<Path> classpath, String main) {
     List<String> command = new ArrayList<>();
     command.add(java.toString());
-    command.addAll(FLAGS);
+    command.addAll(flags);
     command.add("-cp");
     command.add(
         classpath.stream().map(Path::toString).collect(Collectors.joining(File.pathSeparator)));
-    command.add(MAIN_CLASS);
+    command.add(main);
     return command;
   }
 
-  /** The command line for a worker on this host, with this JVM's {@code java} and jars. */
+  /**
+   * The command line for a worker on this host, with this JVM's {@code java} and jars. The first
+   * call after a build also begins making the {@link ClassArchive}.
+   */
   public static List<String> localCommand() {
-    return command(Path.of(System.getProperty("java.home"), "bin", "java"), classpath());
+    Path java = Path.of(System.getProperty("java.home"), "bin", "java");
+    List<Path> jars = classpath();
+    List<String> flags = new ArrayList<>(FLAGS);
+    flags.addAll(ClassArchive.flags(java, jars));
+    return command(java, flags, jars, MAIN_CLASS);
   }
 
   private static Optional<Path> origin(String className) {
