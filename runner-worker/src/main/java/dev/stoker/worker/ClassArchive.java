@@ -30,7 +30,8 @@ final class ClassArchive {
     Path base = Path.of(System.getProperty("java.home"), "lib", "server", "classes.jsa");
     Path lib = jars.get(0).getParent();
     Path home = lib == null ? null : lib.getParent();
-    boolean installed = jars.stream().allMatch(jar -> Files.isRegularFile(jar) && jar.startsWith(lib));
+    boolean installed =
+        jars.stream().allMatch(jar -> Files.isRegularFile(jar) && jar.startsWith(lib));
     if (home == null || !installed || !Files.exists(base)) {
       return List.of();
     }
@@ -39,7 +40,8 @@ final class ClassArchive {
       Threads.start("class-archive", () -> make(archive, java, jars));
     }
     // Naming the JDK's own archive keeps that one in use while ours is missing.
-    return List.of("-XX:SharedArchiveFile=" + base + File.pathSeparator + archive, "-Xlog:cds*=off");
+    return List.of(
+        "-XX:SharedArchiveFile=" + base + File.pathSeparator + archive, "-Xlog:cds*=off");
   }
 
   private static String fingerprint(Path java, List<Path> jars) {

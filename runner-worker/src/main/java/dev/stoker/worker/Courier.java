@@ -58,7 +58,8 @@ final class Courier {
     boolean reusable = false;
     try {
       if (attempt.order().getKind() == RequestKind.WEBSOCKET) {
-        return Outcome.answered(new WebSocketExchange(attempt, connection, kafka, ledger).run(head));
+        return Outcome.answered(
+            new WebSocketExchange(attempt, connection, kafka, ledger).run(head));
       }
       var exchange = new HttpExchange(attempt, connection, kafka, ledger);
       Response response = exchange.run(head);
@@ -91,7 +92,8 @@ final class Courier {
           AttemptOutcome.SERVER_FAILED, Stop.describeExit(server.exitCode().orElseThrow()));
     }
     String cause = e.getMessage() == null ? "it closed the connection" : e.getMessage();
-    return Outcome.failed(AttemptOutcome.SERVER_FAILED, "the server gave no whole answer: " + cause);
+    return Outcome.failed(
+        AttemptOutcome.SERVER_FAILED, "the server gave no whole answer: " + cause);
   }
 
   private boolean hasExited() {

@@ -41,13 +41,16 @@ final class HealthWatch implements Runnable {
     long startedAt = Threads.nowMillis();
     while (ledger.phase() == WorkerPhase.STARTING && !passes(readiness)) {
       // Never more than a few percent is added to a cold start, however long it is.
-      long interval = Math.max(SHORTEST_READY_INTERVAL_MILLIS, (Threads.nowMillis() - startedAt) / 50);
+      long interval =
+          Math.max(SHORTEST_READY_INTERVAL_MILLIS, (Threads.nowMillis() - startedAt) / 50);
       Threads.pause(Math.min(interval, LONGEST_READY_INTERVAL_MILLIS));
     }
     wasReady = ledger.phase() == WorkerPhase.STARTING;
     ledger.enter(WorkerPhase.READY);
     tree.beginCountingCpu();
-    for (int failures = 0; failures < FAILURES_IN_A_ROW; failures = passes(health) ? 0 : failures + 1) {
+    for (int failures = 0;
+        failures < FAILURES_IN_A_ROW;
+        failures = passes(health) ? 0 : failures + 1) {
       Threads.pause(HEALTH_INTERVAL_MILLIS);
       if (ledger.phase() != WorkerPhase.READY) {
         return;

@@ -130,14 +130,16 @@ final class HttpExchange {
     Channels.newChannel(connection.out()).write(data.duplicate());
   }
 
-  private void relay(Answer answer, TokenCounter counter, Response response)
-      throws IOException {
+  private void relay(Answer answer, TokenCounter counter, Response response) throws IOException {
     Outflow outflow = kafka.write(attempt);
     try {
       ledger.outputStarted(
           attempt,
           new Response(
-              response.getStatus(), response.getHeaders(), response.getBody(), outflow.openRange()));
+              response.getStatus(),
+              response.getHeaders(),
+              response.getBody(),
+              outflow.openRange()));
       byte[] buffer = new byte[READ_BYTES];
       int count;
       while ((count = readSome(answer, counter, buffer)) >= 0) {

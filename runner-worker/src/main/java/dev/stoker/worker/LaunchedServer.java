@@ -2,9 +2,9 @@ package dev.stoker.worker;
 
 import java.io.IOException;
 import java.util.OptionalInt;
-import java.util.function.LongSupplier;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,7 +20,8 @@ final class LaunchedServer implements Server {
   private final Thread reader;
 
   /** The exception's message is the cause, as an operator will read it. */
-  LaunchedServer(WorkerSettings settings, ServerOutput output, IntConsumer onExit) throws IOException {
+  LaunchedServer(WorkerSettings settings, ServerOutput output, IntConsumer onExit)
+      throws IOException {
     port = ServerPort.reserve(settings.port());
     String mark = Long.toHexString(ThreadLocalRandom.current().nextLong());
     try {
@@ -32,7 +33,10 @@ final class LaunchedServer implements Server {
       port.close();
       String cause = String.valueOf((e.getCause() == null ? e : e.getCause()).getMessage());
       throw new IOException(
-          "cannot run " + settings.command().get(0) + ": " + cause.replaceFirst("^error=\\d+, ", ""),
+          "cannot run "
+              + settings.command().get(0)
+              + ": "
+              + cause.replaceFirst("^error=\\d+, ", ""),
           e);
     }
     tree = ProcessTree.of(process.toHandle(), MARK + "=" + mark);

@@ -186,7 +186,8 @@ final class Ledger {
     resends.clear();
     due.forEach(Runnable::run);
     List<HeldAttempt> holding = new ArrayList<>();
-    held.forEach((id, it) -> holding.add(new HeldAttempt(id.requestId(), id.number(), it.tokens())));
+    held.forEach(
+        (id, it) -> holding.add(new HeldAttempt(id.requestId(), id.number(), it.tokens())));
     heartbeatsInFlight++;
     append(
         new Heartbeat(

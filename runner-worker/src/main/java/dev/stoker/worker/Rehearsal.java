@@ -37,7 +37,8 @@ final class Rehearsal {
         var server = new ServerSocket(0, 8, loopback)) {
       var settings =
           WorkerSettings.fromEnvironment(
-              Map.of(WorkerSettings.APP, "a", WorkerSettings.RUNNER, "a-1", WorkerSettings.PORT, "1"));
+              Map.of(
+                  WorkerSettings.APP, "a", WorkerSettings.RUNNER, "a-1", WorkerSettings.PORT, "1"));
       Cluster cluster = Cluster.at("127.0.0.1:" + broker.getLocalPort());
       var kafka = new KafkaLink(cluster, settings);
       Threads.start("kafka", () -> kafka.connect(order -> {}));
@@ -67,7 +68,8 @@ final class Rehearsal {
     try (ServerConnection connection = ServerPort.attach(server.getLocalPort()).take();
         Socket accepted = server.accept()) {
       accepted.getOutputStream().write(ANSWER.getBytes(UTF_8));
-      Response answer = new HttpExchange(attempt, connection, kafka, ledger).run(RequestHead.of(run));
+      Response answer =
+          new HttpExchange(attempt, connection, kafka, ledger).run(RequestHead.of(run));
       ledger.finish(attempt, Outcome.answered(answer));
     }
   }

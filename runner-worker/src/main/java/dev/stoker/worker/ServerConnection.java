@@ -65,7 +65,8 @@ final class ServerConnection implements AutoCloseable {
   private final SessionInputBufferImpl buffer =
       new SessionInputBufferImpl(BUFFER_BYTES, MAX_LINE_BYTES);
 
-  ServerConnection(SocketChannel channel, String authority, Consumer<ServerConnection> onClose) throws IOException {
+  ServerConnection(SocketChannel channel, String authority, Consumer<ServerConnection> onClose)
+      throws IOException {
     this.onClose = onClose;
     this.channel = channel;
     this.authority = authority;

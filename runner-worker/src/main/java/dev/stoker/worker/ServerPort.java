@@ -62,7 +62,8 @@ final class ServerPort {
       } catch (IOException e) {
         if (number != 0) {
           throw new IOException(
-              "cannot use port " + number + " (" + e.getMessage() + "); listen on $PORT instead", e);
+              "cannot use port " + number + " (" + e.getMessage() + "); listen on $PORT instead",
+              e);
         }
       }
     }

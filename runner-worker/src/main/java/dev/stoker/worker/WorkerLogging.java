@@ -60,7 +60,8 @@ public final class WorkerLogging implements SLF4JServiceProvider {
         Object @Nullable [] arguments,
         @Nullable Throwable error) {
       String text =
-          MessageFormatter.basicArrayFormat(pattern, arguments) + (error == null ? "" : ": " + error);
+          MessageFormatter.basicArrayFormat(pattern, arguments)
+              + (error == null ? "" : ": " + error);
       System.err.println(
           Instant.ofEpochMilli(System.currentTimeMillis())
               + " "

@@ -102,7 +102,8 @@ class LedgerTest {
 
   @Test
   void oldestFinishedAttemptIsForgottenAtTheLimit() {
-    IntStream.rangeClosed(0, Ledger.REMEMBERED).forEach(i -> ledger.finish(admit("r" + i), ANSWERED));
+    IntStream.rangeClosed(0, Ledger.REMEMBERED)
+        .forEach(i -> ledger.finish(admit("r" + i), ANSWERED));
 
     assertThat(ledger.admit(run("r1", 1), 0)).isEmpty();
     assertThat(ledger.admit(run("r0", 1), 0)).isPresent();
@@ -123,7 +124,10 @@ class LedgerTest {
     attempts.forEach(attempt -> unfinished.add(attempt.id().requestId()));
     for (Object event : log) {
       if (event instanceof Heartbeat beat) {
-        assertThat(new HashSet<>(beat.getHeld().stream().map(HeldAttempt::getRequestId).toList()).equals(unfinished)).isTrue();
+        assertThat(
+                new HashSet<>(beat.getHeld().stream().map(HeldAttempt::getRequestId).toList())
+                    .equals(unfinished))
+            .isTrue();
       } else {
         unfinished.remove(((AttemptFinished) event).getRequestId());
       }

@@ -41,7 +41,9 @@ class ServerOutputTest {
   void longLinesAreCutAndABatchStaysSmall() {
     read(("x".repeat(10_000) + "\n").repeat(100));
 
-    assertThat(output.takeBatch().orElseThrow().lines()).hasSize(32).containsOnly("x".repeat(2_000));
+    assertThat(output.takeBatch().orElseThrow().lines())
+        .hasSize(32)
+        .containsOnly("x".repeat(2_000));
   }
 
   @Test

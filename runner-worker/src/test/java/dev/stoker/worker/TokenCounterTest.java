@@ -57,7 +57,8 @@ class TokenCounterTest {
   @Property(tries = 300, seed = "1")
   void otherBytesCountNone(@ForAll byte[] bytes) {
     assertThat(count(JSON, bytes, 3)).isZero();
-    assertThat(count(EVENTS, ("data:" + new String(bytes, UTF_8) + "\n").getBytes(UTF_8), 3)).isZero();
+    assertThat(count(EVENTS, ("data:" + new String(bytes, UTF_8) + "\n").getBytes(UTF_8), 3))
+        .isZero();
   }
 
   private static void assertCounts(long tokens, String type, String body) {

@@ -60,7 +60,13 @@ class WorkerSettingsTest {
         .containsEntry("MODEL", "a=b")
         .containsEntry("PORT", "81")
         .containsOnlyKeys(
-            "HF_TOKEN", "MODEL", "PORT", "PYTHONUNBUFFERED", "STOKER_APP", "STOKER_RUNNER", "STOKER_REVISION");
+            "HF_TOKEN",
+            "MODEL",
+            "PORT",
+            "PYTHONUNBUFFERED",
+            "STOKER_APP",
+            "STOKER_RUNNER",
+            "STOKER_REVISION");
   }
 
   private static WorkerSettings running(String... command) {

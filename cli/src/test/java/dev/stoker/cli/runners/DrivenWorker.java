@@ -64,7 +64,8 @@ final class DrivenWorker implements AutoCloseable {
   /** Starts the worker as a provisioner would, with these variables beside the usual ones. */
   DrivenWorker launch(List<String> server, Map<String, String> variables) {
     var settings =
-        new WorkerSettings(app, runner, 1, server, null, 0, "/health", null, List.of(), 60_000, 300_000);
+        new WorkerSettings(
+            app, runner, 1, server, null, 0, "/health", null, List.of(), 60_000, 300_000);
     Map<String, String> environment = settings.toEnvironment();
     environment.putAll(variables);
     List<String> command = new ArrayList<>(List.of("env"));
@@ -120,7 +121,8 @@ final class DrivenWorker implements AutoCloseable {
 
   /** The first heartbeat that was certainly made after this call. */
   Heartbeat laterHeartbeat() {
-    long latest = events(Heartbeat.class).stream().mapToLong(Heartbeat::getSequence).max().orElse(0);
+    long latest =
+        events(Heartbeat.class).stream().mapToLong(Heartbeat::getSequence).max().orElse(0);
     return await(Heartbeat.class, beat -> beat.getSequence() > latest + 1);
   }
 

@@ -48,7 +48,8 @@ record LiveApp(Product product, Http http, AppViews views, String name) implemen
     var err = new StringWriter();
     List<String> line = new ArrayList<>(List.of(args));
     line.add("--bootstrap=" + product.cluster().bootstrap());
-    int status = Stoker.run(new PrintWriter(out), new PrintWriter(err), line.toArray(String[]::new));
+    int status =
+        Stoker.run(new PrintWriter(out), new PrintWriter(err), line.toArray(String[]::new));
     return new Product.Outcome(status, out.toString(), err.toString());
   }
 

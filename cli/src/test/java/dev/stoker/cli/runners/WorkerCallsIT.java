@@ -86,7 +86,8 @@ class WorkerCallsIT {
 
   @Test
   void redirectIsAnAnswerAndAPathCannotNameAHost() {
-    Response redirect = worker.call("moved", post("/?status=307&location=/elsewhere")).getResponse();
+    Response redirect =
+        worker.call("moved", post("/?status=307&location=/elsewhere")).getResponse();
 
     assertThat(redirect.getStatus()).isEqualTo(307);
     assertThat(worker.journal.entries("begin", "/elsewhere")).isEmpty();
@@ -134,7 +135,8 @@ class WorkerCallsIT {
     List<Chunk> chunks = follow("stream");
 
     eventually("the sixth token").until(() -> text(chunks).contains("t6"));
-    worker.await(Heartbeat.class, beat -> beat.getHeld().contains(new HeldAttempt("stream", 1, 6L)));
+    worker.await(
+        Heartbeat.class, beat -> beat.getHeld().contains(new HeldAttempt("stream", 1, 6L)));
     assertThat(text(chunks)).doesNotContain("[DONE]");
     worker.journal.open("stream");
 
@@ -210,7 +212,9 @@ class WorkerCallsIT {
     assertThat(text(back.subList(0, 50))).startsWith("0,1,2,").endsWith("48,49,");
     List<Chunk> binary = back.stream().filter(c -> c.getKind() == ChunkKind.BINARY_FRAME).toList();
     assertThat(content(binary)).isEqualTo(large);
-    assertThat(binary).filteredOn(c -> !c.getContinued()).containsExactly(binary.get(binary.size() - 1));
+    assertThat(binary)
+        .filteredOn(c -> !c.getContinued())
+        .containsExactly(binary.get(binary.size() - 1));
   }
 
   @Test
@@ -232,7 +236,8 @@ class WorkerCallsIT {
 
   private static ChunkStream openSocket(String id, String path) {
     ChunkStream caller = new DataWriter(rig.publisher()).open(StreamId.toRunner(worker.app, id));
-    var payload = new Payload("GET", path, List.of(), ByteBuffer.allocate(0), caller.range().join());
+    var payload =
+        new Payload("GET", path, List.of(), ByteBuffer.allocate(0), caller.range().join());
     worker.assign(id, RequestKind.WEBSOCKET, payload);
     return caller;
   }
@@ -257,7 +262,11 @@ class WorkerCallsIT {
 
   private static Chunk last(List<Chunk> chunks) {
     eventually("the stream's end")
-        .until(() -> chunks.stream().map(Chunk::getKind).anyMatch(k -> k == ChunkKind.END || k == ChunkKind.ABORT));
+        .until(
+            () ->
+                chunks.stream()
+                    .map(Chunk::getKind)
+                    .anyMatch(k -> k == ChunkKind.END || k == ChunkKind.ABORT));
     return chunks.get(chunks.size() - 1);
   }
 

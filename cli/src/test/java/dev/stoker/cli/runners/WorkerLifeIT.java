@@ -71,7 +71,8 @@ class WorkerLifeIT {
       worker.shutDown(Duration.ofSeconds(1));
 
       assertThat(worker.outcome("endless").getOutcome()).isEqualTo(CUT_OFF);
-      assertThat(Duration.ofNanos(System.nanoTime() - orderedAt)).isGreaterThan(Duration.ofSeconds(1));
+      assertThat(Duration.ofNanos(System.nanoTime() - orderedAt))
+          .isGreaterThan(Duration.ofSeconds(1));
       assertThat(worker.survivors()).isEmpty();
       assertThat(worker.process.awaitExit()).isZero();
       assertThat(worker.journal.entries("teardown")).isEmpty();
@@ -123,14 +124,17 @@ class WorkerLifeIT {
   @Test
   void readinessWaitsForTheHealthPathAndTheServerSeesNoCredentials() {
     try (var worker = rig.worker("probed")) {
-      var variables = Map.of(Cluster.KAFKA_CONFIG, "ssl.key.password=for-kafka", "HF_TOKEN", "for-server");
+      var variables =
+          Map.of(Cluster.KAFKA_CONFIG, "ssl.key.password=for-kafka", "HF_TOKEN", "for-server");
       worker.launch(worker.server("--ready-gate=loaded", "--port=$PORT"), variables);
-      Product.eventually("an open port").until(() -> !worker.journal.entries("listening").isEmpty());
+      Product.eventually("an open port")
+          .until(() -> !worker.journal.entries("listening").isEmpty());
       assertThat(worker.laterHeartbeat().getPhase()).isEqualTo(WorkerPhase.STARTING);
 
       worker.journal.open("loaded");
       worker.awaitPhase(WorkerPhase.READY);
-      var environment = UTF_8.decode(worker.call("env", post("/env?unhealthy")).getResponse().getBody());
+      var environment =
+          UTF_8.decode(worker.call("env", post("/env?unhealthy")).getResponse().getBody());
 
       assertThat(environment.toString()).contains("for-server").doesNotContain("for-kafka");
       worker.awaitPhase(WorkerPhase.UNHEALTHY).shutDown(Duration.ofSeconds(1));
@@ -144,7 +148,8 @@ class WorkerLifeIT {
     try (var worker = rig.worker("sidecar")) {
       String port = "--port=" + Product.freePort();
       Child server = product.program("server", worker.server(port));
-      worker.process = product.start("worker", "--app", worker.app, "--runner", worker.runner, port);
+      worker.process =
+          product.start("worker", "--app", worker.app, "--runner", worker.runner, port);
       worker.awaitPhase(WorkerPhase.READY).hold("endless", RequestKind.CALL, "");
       assertThat(worker.call("quick", post("/")).getOutcome()).isEqualTo(ANSWERED);
 

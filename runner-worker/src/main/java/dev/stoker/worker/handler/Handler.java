@@ -9,7 +9,9 @@ public interface Handler {
   /** Loads the model. The runner is ready when this returns; an exception fails its start. */
   default void setup() throws Exception {}
 
-  /** Answers one request, on as many threads at once as the app has slots. An exception is a 500. */
+  /**
+   * Answers one request, on as many threads at once as the app has slots. An exception is a 500.
+   */
   Response handle(Request request) throws Exception;
 
   /** Called at once on SIGTERM, while requests may be running: the place to cut them short. */

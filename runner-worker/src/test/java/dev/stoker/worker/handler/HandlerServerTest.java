@@ -38,7 +38,11 @@ class HandlerServerTest {
                 running.countDown();
                 exiting.await();
                 calls.add("handle");
-                return Response.text(request.path() + " " + request.header("X-NAME").orElseThrow() + request.text())
+                return Response.text(
+                        request.path()
+                            + " "
+                            + request.header("X-NAME").orElseThrow()
+                            + request.text())
                     .withStatus(201);
               }
 
