@@ -19,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.common.protocol.Errors;
 
 /**
  * Loads the classes that a worker does, for the {@link ClassArchive}. It talks only to sockets of
@@ -43,6 +44,8 @@ final class Rehearsal {
       var kafka = new KafkaLink(cluster, settings);
       Threads.start("kafka", () -> kafka.connect(order -> {}));
       serveOneCall(cluster, kafka, server);
+      // A broker's first answer loads every kind of error.
+      Errors.NONE.maybeThrow();
       awaitFirstRequests(broker);
     }
     System.exit(0);
