@@ -71,7 +71,8 @@ final class Faults {
     // The worker's account, if it gave one, is of the server; the provisioner's is of the worker.
     boolean explained =
         failure != null && (failure.getExitCode() != null || !failure.getLogTail().isEmpty());
-    if (runner.phase() != RunnerPhase.STOPPING || (failure != null && !explained)) {
+    boolean expected = runner.phase() == RunnerPhase.STOPPING || runner.state.getReplacedEarly();
+    if (!expected || (failure != null && !explained)) {
       ended(app, runner, gone.getExitCode(), gone.getMessage(), gone.getLogTail());
     }
     remove(app, runner);

@@ -34,6 +34,7 @@ final class Heartbeats {
     runner.state.setHeartbeat(heartbeat.getSequence());
     runner.state.setHeardAt(app.now());
     runner.state.setPaused(false);
+    runner.state.setHoldUp(null);
     if (heartbeat.getLeased()) {
       app.fleet.renewLease(runner);
     }

@@ -41,6 +41,13 @@ final class Obstacles {
         && fleet.pending.first().state.getSince() + UNANSWERED_MILLIS <= app.now()) {
       obstacles.add("no provisioner has answered a request for capacity; is one running?");
     }
+    if (!fleet.starting.isEmpty() && fleet.starting.first().state.getHoldUp() != null) {
+      obstacles.add(
+          fleet.starting.first().id
+              + " is held up ("
+              + fleet.starting.first().state.getHoldUp()
+              + ")");
+    }
     if (app.deployment.state().getRolloutFailed()) {
       Revision latest = app.deployment.latest();
       obstacles.add(

@@ -70,7 +70,9 @@ final class Reconciler {
   private static Revision revisionForDemand(App app) {
     Revision current = app.deployment.current();
     Revision fallback = app.deployment.fallback();
-    return fallback == null || (app.fleet.outdated() == 0 && current.getFailedStarts() == 0)
+    boolean nothingToLose = app.fleet.outdated() == 0 && current.getFailedStarts() == 0;
+    // Room made for the trial is the trial's; else the fallback would take it straight back.
+    return fallback == null || nothingToLose || app.deployment.state().getRoomMade()
         ? current
         : fallback;
   }

@@ -46,6 +46,18 @@ final class Rollout {
       started = Starts.tryStart(app, current);
     }
     if (fleet.leaving() == 0 && needsRoom(app, !started)) {
+      makeRoom(app, current);
+    }
+  }
+
+  private static void makeRoom(App app, Revision current) {
+    Fleet fleet = app.fleet;
+    // Old starts that are still pending would take whatever is freed, and may be all that is in the way.
+    fleet.pending.stream()
+        .filter(fleet::isOutdated)
+        .toList()
+        .forEach(runner -> Stops.stop(app, runner, StopReason.OLD_REVISION));
+    if ((fleet.currentUnready() > 0 || !Starts.tryStart(app, current)) && replaceable(app) > 0) {
       app.deployment.setRoomMade(true);
       retireOne(app);
     }
@@ -91,10 +103,9 @@ final class Rollout {
       return startWasBlocked && !Starts.hasRoom(app) && app.reached(current.getRetryAt());
     }
     Runner waiting = waitingForCapacity(app);
-    Runner old = nextToRetire(fleet);
+    Runner old = fleet.outdated() > fleet.outdatedUnready.size() ? leastNeeded(fleet) : fleet.outdatedUnready.first();
     boolean wouldHelp =
-        old.state.getPlacement() == null
-            || Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
+        old.state.getPlacement() != null && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
     return waiting != null
         && wouldHelp
         && (current.getProven() || !app.deployment.state().getRoomMade())
@@ -141,15 +152,13 @@ final class Rollout {
   }
 
   private static void retireOne(App app) {
-    Runner runner = nextToRetire(app.fleet);
+    Fleet fleet = app.fleet;
+    Runner runner = fleet.outdatedUnready.isEmpty() ? leastNeeded(fleet) : fleet.outdatedUnready.last();
     runner.state.setReplacedEarly(true);
     Stops.retire(app, runner, StopReason.OLD_REVISION);
   }
 
-  private static Runner nextToRetire(Fleet fleet) {
-    if (!fleet.outdatedUnready.isEmpty()) {
-      return fleet.outdatedUnready.last();
-    }
+  private static Runner leastNeeded(Fleet fleet) {
     return fleet.outdatedIdle.isEmpty()
         ? Reconciler.leastBusy(fleet.outdatedBusy)
         : fleet.outdatedIdle.last();

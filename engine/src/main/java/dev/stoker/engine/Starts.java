@@ -82,8 +82,15 @@ final class Starts {
 
   static void lacking(App app, CapacityLacking lacking) {
     Runner runner = app.fleet.get(lacking.getRunner());
-    if (runner != null && runner.phase() == RunnerPhase.PENDING) {
-      app.state.setShortage(Limits.message(lacking.getProvisioner() + ": " + lacking.getReason()));
+    if (runner == null) {
+      return;
+    }
+    String reason = Limits.message(lacking.getProvisioner() + ": " + lacking.getReason());
+    if (runner.phase() == RunnerPhase.PENDING) {
+      app.state.setShortage(reason);
+    } else if (runner.phase() == RunnerPhase.STARTING && runner.isAt(lacking.getProvisioner())) {
+      runner.state.setHoldUp(reason);
+      app.fleet.update(runner);
     }
   }
 
@@ -143,7 +150,7 @@ final class Starts {
   }
 
   private static void askForOffers(App app, Runner runner) {
-    int placed = app.fleet.all.size() - app.fleet.pending.size();
+    int placed = app.fleet.starting.size() + app.fleet.ready.size();
     commanded(
         app,
         runner,

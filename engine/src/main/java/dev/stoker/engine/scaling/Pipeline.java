@@ -172,7 +172,8 @@ public final class Pipeline {
 
   private void applyWindows(long now, Scaling scaling) {
     int asked = plan.getRecommendation() + plan.getBuffer();
-    int lowest = -up.update(now, -asked, scaling.getUpWindowMillis());
+    // The first runner does not wait for the up window.
+    int lowest = Math.max(-up.update(now, -asked, scaling.getUpWindowMillis()), pool.counted() > 0 ? 1 : 0);
     int highest = down.update(now, asked, scaling.getDownWindowMillis());
     int count = Math.min(Math.max(state.getSettled(), lowest), highest);
     // Remembering no more than the maximum keeps an old peak from starting runners when it is
@@ -282,18 +283,14 @@ public final class Pipeline {
   public List<Upcoming> upcoming(long now) {
     Scaling scaling = deployment.scaling();
     List<Upcoming> upcoming = new ArrayList<>();
-    switch (plan.getRule()) {
-      case UP_WINDOW ->
-          upcoming.add(new Upcoming(upWindowEnds(scaling), "the up window lets the count rise"));
-      case DOWN_WINDOW ->
-          upcoming.add(
-              new Upcoming(downWindowEnds(scaling), "the down window lets the count fall"));
-      case ZERO_WINDOW ->
-          upcoming.add(
-              new Upcoming(
-                  state.getLastTrafficAt() + scaling.getZeroWindowMillis(),
-                  "the zero window ends and the last runner may stop"));
-      default -> {}
+    int asked = plan.getRecommendation() + plan.getBuffer();
+    if (plan.getRule() == Rule.ZERO_WINDOW) {
+      long ends = state.getLastTrafficAt() + scaling.getZeroWindowMillis();
+      upcoming.add(new Upcoming(ends, "the zero window ends and the last runner may stop"));
+    } else if (plan.getStabilised() < asked) {
+      upcoming.add(new Upcoming(upWindowEnds(scaling), "the up window lets the count rise"));
+    } else if (plan.getStabilised() > Math.max(asked, plan.getMinRunners())) {
+      upcoming.add(new Upcoming(downWindowEnds(scaling), "the down window lets the count fall"));
     }
     if (!scaling.getSchedule().isEmpty() && !deployment.isDeleted()) {
       Schedule present = scheduleAt(now, scaling);

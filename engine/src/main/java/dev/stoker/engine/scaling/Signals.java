@@ -178,10 +178,12 @@ final class Signals {
   }
 
   /** A young window moves fast: a burst that took 5 ms to arrive should not wait a second. */
-  private static long review(LevelWindow window, long level) {
-    return window.isSteady(level)
-        ? Long.MAX_VALUE
-        : Math.max(SOONEST_REVIEW_MILLIS, Math.min(REVIEW_MILLIS, window.spanMillis()));
+  private long review(LevelWindow window, long level) {
+    if (window.isSteady(level)) {
+      return Long.MAX_VALUE;
+    }
+    long wait = Math.max(SOONEST_REVIEW_MILLIS, Math.min(REVIEW_MILLIS, window.spanMillis()));
+    return level > 0 ? wait : Math.min(wait, window.drainsIn(deployment.scaling().getMetricWindowMillis()));
   }
 
   private static long review(RateWindow window) {

@@ -42,6 +42,12 @@ public final class LevelWindow {
     return segments.size() <= 1 && area == level * spanMillis;
   }
 
+  /** How long until the mean is zero if the level is from now on. */
+  public long drainsIn(long windowMillis) {
+    int last = segments.size() - 1;
+    return windowMillis - (last >= 0 && segments.amount(last) == 0 ? segments.time(last) : 0);
+  }
+
   public long spanMillis() {
     return spanMillis;
   }
