@@ -17,6 +17,11 @@ import io.vertx.core.Future;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Objects;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -36,6 +41,10 @@ final class NativeRoutes {
   }
 
   void mount(Router router) {
+    String document = openApi();
+    router
+        .get("/openapi.json")
+        .handler(call -> call.response().putHeader("Content-Type", "application/json").end(document));
     serve(router.get("/v1/apps"), this::list);
     serve(router.get(APP), this::show);
     serve(router.route(APP + "/run"), this::run);
@@ -45,6 +54,14 @@ final class NativeRoutes {
     serve(router.get(REQUEST), this::status);
     serve(router.get(REQUEST + "/response"), this::response);
     serve(router.post(REQUEST + "/cancel"), this::cancel);
+  }
+
+  static String openApi() {
+    try (InputStream in = NativeRoutes.class.getResourceAsStream("openapi.json")) {
+      return new String(Objects.requireNonNull(in).readAllBytes(), StandardCharsets.UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private void serve(Route route, Function<RoutingContext, Future<?>> action) {

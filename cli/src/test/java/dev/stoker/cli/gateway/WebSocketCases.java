@@ -1,0 +1,146 @@
+package dev.stoker.cli.gateway;
+
+import static dev.stoker.cli.gateway.Installation.KEY;
+import static dev.stoker.cli.harness.Http.json;
+import static java.util.concurrent.TimeUnit.MINUTES;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.abort;
+
+import dev.stoker.cli.harness.Http;
+import java.io.ByteArrayOutputStream;
+import java.net.URI;
+import java.net.http.WebSocket;
+import java.net.http.WebSocketHandshakeException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.ArrayList;
+import java.util.Random;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import org.junit.jupiter.api.Test;
+
+/** Sockets from the JDK's client to the test server's echo. */
+abstract class WebSocketCases {
+  private final Installation stoker = GatewayIT.stoker;
+  private final Http http = stoker.http();
+
+  @Test
+  void textAndBinaryMessagesPassBothWaysInOrder() throws Exception {
+    Peer peer = new Peer();
+    WebSocket socket = Http.CLIENT.newWebSocketBuilder().subprotocols("audio.v1", "other").buildAsync(uri(http, "/v1/apps/echo/run/talk"), peer).get(2, MINUTES);
+    byte[] audio = new byte[3 << 20];
+    new Random(1).nextBytes(audio);
+    List<Object> sent = new ArrayList<>(List.of("", "€".repeat(400_000), ByteBuffer.wrap(audio)));
+    for (int i = 0; i < 200; i++) {
+      sent.add(i % 2 == 0 ? "text " + i : ByteBuffer.wrap(new byte[] {(byte) i, -1}));
+    }
+
+    for (Object message : sent) {
+      var sending = message instanceof String text ? socket.sendText(text, true) : socket.sendBinary(((ByteBuffer) message).duplicate(), true);
+      sending.get(2, MINUTES);
+    }
+
+    for (Object message : sent) {
+      assertThat(message.equals(peer.next())).as("message %s", sent.indexOf(message)).isTrue();
+    }
+    assertThat(socket.getSubprotocol()).isEqualTo("audio.v1");
+    socket.sendText("close", true).get(2, MINUTES);
+    assertThat(peer.next()).isEqualTo("closed 4000 bye");
+  }
+
+  @Test
+  void connectionHoldsItsSlotUntilItCloses() throws Exception {
+    stoker.awaitIdle("single");
+    WebSocket socket = open(http, "/v1/apps/single/run?tag=holder", new Peer());
+    String waiting = stoker.submit("/v1/apps/single/submit", "");
+    assertThat(json(http.get(waiting).body()).get("status").asText()).isEqualTo("queued");
+
+    socket.sendClose(WebSocket.NORMAL_CLOSURE, "done").get(2, MINUTES);
+
+    stoker.awaitStatus(waiting, "completed");
+    stoker.awaitServer("end", "holder");
+  }
+
+  @Test
+  void callerThatVanishesFreesTheSlot() throws Exception {
+    open(http, "/v1/apps/single/run?tag=vanished", new Peer()).abort();
+
+    assertThat(http.post("/v1/apps/single/run", "next").body()).isEqualTo("next");
+  }
+
+  @Test
+  void serverThatVanishesClosesTheSocketWithAnError() throws Exception {
+    Peer peer = new Peer();
+    open(http, "/v4/project/echo/talk", peer).sendText("drop", true).get(2, MINUTES);
+
+    assertThat((String) peer.next()).startsWith("closed 1011");
+    stoker.awaitIdle("echo");
+  }
+
+  @Test
+  void refusedHandshakeHasItsStatus() throws Exception {
+    Http guarded = stoker.guarded.http();
+    assertThat(refusal(http, "/v1/apps/echo/run?status=403")).isEqualTo(403);
+    assertThat(refusal(http, "/v1/apps/absent/run")).isEqualTo(404);
+    assertThat(refusal(guarded, "/v1/apps/echo/run")).isEqualTo(401);
+    open(guarded, "/v1/apps/echo/run?stoker_key=" + KEY, new Peer()).abort();
+  }
+
+  private static int refusal(Http gateway, String path) {
+    Throwable failure = catchThrowable(() -> open(gateway, path, new Peer()));
+    return ((WebSocketHandshakeException) failure.getCause()).getResponse().statusCode();
+  }
+
+  private static WebSocket open(Http gateway, String path, Peer peer) throws Exception {
+    return Http.CLIENT.newWebSocketBuilder().buildAsync(uri(gateway, path), peer).get(2, MINUTES);
+  }
+
+  private static URI uri(Http gateway, String path) {
+    return URI.create("ws://127.0.0.1:" + gateway.port() + path);
+  }
+
+  private static final class Peer implements WebSocket.Listener {
+    private final BlockingQueue<Object> received = new LinkedBlockingQueue<>();
+    private final StringBuilder text = new StringBuilder();
+    private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+
+    Object next() throws InterruptedException {
+      return received.poll(2, MINUTES);
+    }
+
+    @Override
+    public CompletionStage<?> onText(WebSocket socket, CharSequence part, boolean last) {
+      text.append(part);
+      if (last) {
+        received.add(text.toString());
+        text.setLength(0);
+      }
+      return WebSocket.Listener.super.onText(socket, part, last);
+    }
+
+    @Override
+    public CompletionStage<?> onBinary(WebSocket socket, ByteBuffer part, boolean last) {
+      byte[] copy = new byte[part.remaining()];
+      part.get(copy);
+      bytes.writeBytes(copy);
+      if (last) {
+        received.add(ByteBuffer.wrap(bytes.toByteArray()));
+        bytes.reset();
+      }
+      return WebSocket.Listener.super.onBinary(socket, part, last);
+    }
+
+    @Override
+    public CompletionStage<?> onClose(WebSocket socket, int code, String reason) {
+      received.add("closed " + code + " " + reason);
+      return null;
+    }
+
+    @Override
+    public void onError(WebSocket socket, Throwable error) {
+      received.add(error.toString());
+    }
+  }
+}
