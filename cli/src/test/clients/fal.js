@@ -35,15 +35,14 @@ test("an app's own error is the caller's", async () => {
   await assert.rejects(fal.subscribe("anyone/echo", { input }), { name: "ValidationError", body: input });
 });
 
-test("stream yields the server's events", async () => {
-  const input = { stream: true, test: "tokens=2" };
-  const stream = await fal.stream("anyone/echo", { path: "/completions", input });
-  const texts = [];
-  await new Promise((resolve) => {
-    stream.on("data", (event) => texts.push(event.choices[0].text) === 2 && resolve());
-    stream.done().catch(() => {}); // The closing [DONE] of this server is not JSON.
-  });
-  assert.deepEqual(texts.slice(0, 2), ["t1 ", "t2 "]);
+test("stream yields output as the server writes it", async () => {
+  const stream = await fal.stream("anyone/echo", { input: { test: "chunks=2&gate=fal-stream" } });
+  let text = "";
+  for await (const bytes of stream) {
+    text += Buffer.from(bytes);
+    open("fal-stream");
+  }
+  assert.equal(text, "chunk 1\nchunk 2\n");
 });
 
 test("the queue: positions, priority, cancel, start deadline and the status stream", async () => {

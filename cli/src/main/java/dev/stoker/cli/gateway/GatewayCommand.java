@@ -31,7 +31,10 @@ public final class GatewayCommand implements Callable<Integer> {
   @Mixin private GatewayOptions options;
   @Mixin private ClusterOptions cluster;
 
-  @Option(names = "--state", paramLabel = "DIR", order = 41,
+  @Option(
+      names = "--state",
+      paramLabel = "DIR",
+      order = 41,
       description = "Keep the index of results here, so that a restart need not build it again.")
   private @Nullable Path state;
 

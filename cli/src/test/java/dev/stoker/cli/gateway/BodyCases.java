@@ -12,17 +12,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.cli.harness.Http;
 import dev.stoker.cli.harness.Product;
+import java.io.BufferedReader;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.BufferedReader;
 import java.io.InputStreamReader;
-import java.io.ByteArrayInputStream;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.util.List;
 import java.util.ArrayList;
-import java.util.Random;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 /** Large bodies and streams. */
@@ -36,7 +36,11 @@ abstract class BodyCases {
   void twentyMebibytesComeBackIntact() throws Exception {
     byte[] upload = random(20 * MIB);
 
-    var answer = post("/v1/apps/echo/run", HttpRequest.BodyPublishers.ofByteArray(upload), HttpResponse.BodyHandlers.ofByteArray());
+    var answer =
+        post(
+            "/v1/apps/echo/run",
+            HttpRequest.BodyPublishers.ofByteArray(upload),
+            HttpResponse.BodyHandlers.ofByteArray());
 
     assertThat(answer.statusCode()).isEqualTo(200);
     assertThat(Arrays.mismatch(answer.body(), upload)).isEqualTo(-1);
@@ -48,7 +52,10 @@ abstract class BodyCases {
     stoker.awaitStatus(request, "completed");
 
     JsonNode result =
-        eventually("the result").until(() -> json(stoker.guarded.http().get(request, bearer(KEY)).body()), r -> r.has("result"));
+        eventually("the result")
+            .until(
+                () -> json(stoker.guarded.http().get(request, bearer(KEY)).body()),
+                r -> r.has("result"));
 
     assertThat(result.get("result_encoding").asText()).isEqualTo("base64");
     assertThat(Arrays.mismatch(result.get("result").binaryValue(), random(MIB))).isEqualTo(-1);
@@ -59,7 +66,10 @@ abstract class BodyCases {
     String request = stoker.submit("/v1/apps/echo/submit?size=" + 32 * MIB, "");
     List<HttpResponse<InputStream>> idle = new ArrayList<>();
     for (int i = 0; i < 8; i++) {
-      idle.add(Http.CLIENT.send(HttpRequest.newBuilder(http.uri(request + "/response")).build(), HttpResponse.BodyHandlers.ofInputStream()));
+      idle.add(
+          Http.CLIENT.send(
+              HttpRequest.newBuilder(http.uri(request + "/response")).build(),
+              HttpResponse.BodyHandlers.ofInputStream()));
     }
 
     assertThat(http.post("/v1/apps/echo/run?chunks=2", "").body()).isEqualTo("chunk 1\nchunk 2\n");
@@ -68,27 +78,42 @@ abstract class BodyCases {
     for (var response : idle) {
       response.body().close();
     }
-    eventually("the bodies to be dropped").until(() -> http.get("/metrics").body().contains("stoker_gateway_body_bytes 0.0"));
+    eventually("the bodies to be dropped")
+        .until(() -> http.get("/metrics").body().contains("stoker_gateway_body_bytes 0.0"));
   }
 
   @Test
   void bodyOverTheLimitIsRefusedBeforeItIsSent() throws IOException {
     for (String path : List.of("/v1/apps/echo/run", "/v1/chat/completions", "/fal/a/echo")) {
-      assertThat(RawCall.head(http, "POST " + path + " HTTP/1.1", "Host: localhost", "Content-Length: " + (32 * MIB + 1)))
+      assertThat(
+              RawCall.head(
+                  http,
+                  "POST " + path + " HTTP/1.1",
+                  "Host: localhost",
+                  "Content-Length: " + (32 * MIB + 1)))
           .startsWith("HTTP/1.1 413");
     }
   }
 
   @Test
   void bodyOfUnstatedLengthIsRefusedAtTheLimit() throws Exception {
-    var body = HttpRequest.BodyPublishers.ofInputStream(() -> new ByteArrayInputStream(new byte[32 * MIB + 1]));
+    var body =
+        HttpRequest.BodyPublishers.ofInputStream(
+            () -> new ByteArrayInputStream(new byte[32 * MIB + 1]));
 
-    assertThat(errorCode(post("/v1/apps/echo/submit", body, HttpResponse.BodyHandlers.ofString()))).isEqualTo("413 too_large");
+    assertThat(errorCode(post("/v1/apps/echo/submit", body, HttpResponse.BodyHandlers.ofString())))
+        .isEqualTo("413 too_large");
   }
 
   @Test
   void callerThatAsksFirstIsToldToContinue() throws IOException {
-    try (RawCall call = new RawCall(http, "POST /v1/apps/echo/run HTTP/1.1", "Host: localhost", "Content-Length: 4", "Expect: 100-continue")) {
+    try (RawCall call =
+        new RawCall(
+            http,
+            "POST /v1/apps/echo/run HTTP/1.1",
+            "Host: localhost",
+            "Content-Length: 4",
+            "Expect: 100-continue")) {
       assertThat(call.readUntil("\r\n\r\n")).startsWith("HTTP/1.1 100");
       call.write("body");
       assertThat(call.readUntil("\r\n\r\nbody")).startsWith("HTTP/1.1 200");
@@ -107,12 +132,17 @@ abstract class BodyCases {
       assertThat(lines.lines()).containsExactly("chunk 2", "chunk 3");
     }
     stoker.awaitStatus(pathOf(answer), "completed");
-    assertThat(http.get(pathOf(answer) + "/response").body()).isEqualTo("chunk 1\nchunk 2\nchunk 3\n");
+    assertThat(http.get(pathOf(answer) + "/response").body())
+        .isEqualTo("chunk 1\nchunk 2\nchunk 3\n");
   }
 
   @Test
   void leavingAStreamCancelsIt() throws IOException {
-    try (RawCall call = new RawCall(http, "POST /v1/apps/echo/run?chunks=2&gate=never&tag=unwatched HTTP/1.1", "Host: localhost")) {
+    try (RawCall call =
+        new RawCall(
+            http,
+            "POST /v1/apps/echo/run?chunks=2&gate=never&tag=unwatched HTTP/1.1",
+            "Host: localhost")) {
       call.readUntil("chunk 1");
     }
     stoker.awaitServer("disconnected", "unwatched");
@@ -132,15 +162,23 @@ abstract class BodyCases {
   }
 
   private HttpResponse<InputStream> stream(String options) throws Exception {
-    return post("/v1/apps/echo/run?" + options, HttpRequest.BodyPublishers.noBody(), HttpResponse.BodyHandlers.ofInputStream());
+    return post(
+        "/v1/apps/echo/run?" + options,
+        HttpRequest.BodyPublishers.noBody(),
+        HttpResponse.BodyHandlers.ofInputStream());
   }
 
-  private <T> HttpResponse<T> post(String path, HttpRequest.BodyPublisher body, HttpResponse.BodyHandler<T> reader) throws Exception {
-    return Http.CLIENT.send(HttpRequest.newBuilder(http.uri(path)).timeout(Product.PATIENCE).POST(body).build(), reader);
+  private <T> HttpResponse<T> post(
+      String path, HttpRequest.BodyPublisher body, HttpResponse.BodyHandler<T> reader)
+      throws Exception {
+    return Http.CLIENT.send(
+        HttpRequest.newBuilder(http.uri(path)).timeout(Product.PATIENCE).POST(body).build(),
+        reader);
   }
 
   private static String pathOf(HttpResponse<?> answer) {
-    return "/v1/apps/echo/requests/" + answer.headers().firstValue("X-Stoker-Request-Id").orElseThrow();
+    return "/v1/apps/echo/requests/"
+        + answer.headers().firstValue("X-Stoker-Request-Id").orElseThrow();
   }
 
   private static byte[] random(int size) {

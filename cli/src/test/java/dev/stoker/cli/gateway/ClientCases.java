@@ -12,8 +12,8 @@ import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.junit.jupiter.api.Test;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 
 /** Published clients, unchanged. */
 abstract class ClientCases {
@@ -40,11 +40,14 @@ abstract class ClientCases {
   void kcatProducesPlainJson() {
     require(isInstalled("kcat"), "kcat is not installed");
     Path record =
-        stoker.product.file("request.json", "{\"app\": \"echo\", \"id\": \"from kcat/1\", \"body\": {\"n\": 1}}");
+        stoker.product.file(
+            "request.json", "{\"app\": \"echo\", \"id\": \"from kcat/1\", \"body\": {\"n\": 1}}");
     String broker = "127.0.0.1:" + stoker.product.kafkaPort();
 
     Child kcat =
-        stoker.product.program("kcat", List.of("kcat", "-P", "-b", broker, "-t", "stoker.requests", record.toString()));
+        stoker.product.program(
+            "kcat",
+            List.of("kcat", "-P", "-b", broker, "-t", "stoker.requests", record.toString()));
 
     assertThat(kcat.awaitExit()).as(kcat.err()).isZero();
     JsonNode request = stoker.awaitStatus("/v1/apps/echo/requests/from%20kcat%2F1", "completed");
@@ -53,7 +56,8 @@ abstract class ClientCases {
 
   private void runScript(String script) {
     require(isInstalled("node"), "Node.js is not installed");
-    require(Files.isDirectory(CLIENTS.resolve("node_modules")), "run 'npm ci' in cli/src/test/clients");
+    require(
+        Files.isDirectory(CLIENTS.resolve("node_modules")), "run 'npm ci' in cli/src/test/clients");
     Child node =
         stoker.product.program(
             script,
@@ -76,7 +80,9 @@ abstract class ClientCases {
 
   private static void require(boolean present, String otherwise) {
     if (!present) {
-      assertThat(System.getenv("CI")).as("CI may not skip a client: " + otherwise).isNotEqualTo("true");
+      assertThat(System.getenv("CI"))
+          .as("CI may not skip a client: " + otherwise)
+          .isNotEqualTo("true");
       System.err.println("Skipping a test with a published client: " + otherwise);
       abort(otherwise);
     }

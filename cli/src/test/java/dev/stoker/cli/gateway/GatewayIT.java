@@ -1,12 +1,12 @@
 package dev.stoker.cli.gateway;
 
 import dev.stoker.cli.harness.Product;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.ClassOrderer;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.TestClassOrder;
-import org.junit.jupiter.api.AfterAll;
 
 /** The gateway of the built product. The cases share one installation; the disruptive come last. */
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
@@ -26,19 +26,35 @@ class GatewayIT {
     PRODUCT.close();
   }
 
-  @Nested @Order(1) class Clients extends ClientCases {}
+  @Nested
+  @Order(1)
+  class Clients extends ClientCases {}
 
-  @Nested @Order(2) class Requests extends RequestCases {}
+  @Nested
+  @Order(2)
+  class Requests extends RequestCases {}
 
-  @Nested @Order(3) class Bodies extends BodyCases {}
+  @Nested
+  @Order(3)
+  class Bodies extends BodyCases {}
 
-  @Nested @Order(4) class WebSockets extends WebSocketCases {}
+  @Nested
+  @Order(4)
+  class WebSockets extends WebSocketCases {}
 
-  @Nested @Order(5) class Vendors extends VendorCases {}
+  @Nested
+  @Order(5)
+  class Vendors extends VendorCases {}
 
-  @Nested @Order(6) class Safety extends SafetyCases {}
+  @Nested
+  @Order(6)
+  class Safety extends SafetyCases {}
 
-  @Nested @Order(7) class Webhooks extends WebhookCases {}
+  @Nested
+  @Order(7)
+  class Webhooks extends WebhookCases {}
 
-  @Nested @Order(8) class Resilience extends ResilienceCases {}
+  @Nested
+  @Order(8)
+  class Resilience extends ResilienceCases {}
 }

@@ -82,7 +82,8 @@ final class Installation {
 
   JsonNode awaitStatus(String request, String status) {
     return eventually(request + " " + status)
-        .until(() -> json(http().get(request).body()), r -> r.path("status").asText().equals(status));
+        .until(
+            () -> json(http().get(request).body()), r -> r.path("status").asText().equals(status));
   }
 
   void awaitServer(String what, String tag) {
@@ -92,12 +93,16 @@ final class Installation {
   /** Returns once whatever earlier tests left in the app's queue has run. */
   void awaitIdle(String app) {
     eventually(app + " to be idle")
-        .until(() -> http().post("/v1/apps/" + app + "/run", "", "X-Stoker-Priority", "low").statusCode() == 200);
+        .until(
+            () ->
+                http().post("/v1/apps/" + app + "/run", "", "X-Stoker-Priority", "low").statusCode()
+                    == 200);
   }
 
   private String app(String name, String profile, String scaling, String... flags) {
     String journalFlag = "--journal=" + journal.directory();
-    String command = flags.length == 0 ? TestServer.toml(journalFlag) : TestServer.toml(journalFlag, flags[0]);
+    String command =
+        flags.length == 0 ? TestServer.toml(journalFlag) : TestServer.toml(journalFlag, flags[0]);
     String toml =
         """
         name = "%s"

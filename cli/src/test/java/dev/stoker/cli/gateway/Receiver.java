@@ -10,8 +10,8 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** A server on loopback that records its calls, and answers each path as it is told. */
 final class Receiver implements AutoCloseable {
@@ -51,7 +51,8 @@ final class Receiver implements AutoCloseable {
   }
 
   Delivery awaitTaken(String path) {
-    eventually("a delivery to " + path).until(() -> at(path).stream().anyMatch(d -> d.status() == 200));
+    eventually("a delivery to " + path)
+        .until(() -> at(path).stream().anyMatch(d -> d.status() == 200));
     return at(path).stream().filter(d -> d.status() == 200).findFirst().orElseThrow();
   }
 

@@ -19,7 +19,13 @@ abstract class RequestCases {
 
   @Test
   void runGivesTheServersOwnStatusHeadersAndBody() {
-    var answer = http.send("PUT", "/v1/apps/echo/run/a%20b/c?status=418&x=%2F", "tea", "Content-Type", "text/x-tea");
+    var answer =
+        http.send(
+            "PUT",
+            "/v1/apps/echo/run/a%20b/c?status=418&x=%2F",
+            "tea",
+            "Content-Type",
+            "text/x-tea");
 
     assertThat(answer.statusCode()).isEqualTo(418);
     assertThat(answer.body()).isEqualTo("tea");
@@ -74,7 +80,11 @@ abstract class RequestCases {
   void repeatedSubmitIsOneRequestAtAnyGateway() {
     String path = "/v1/apps/echo/submit?tag=once";
     String request = stoker.submit(path, "first", "Idempotency-Key", "order-1");
-    var elsewhere = stoker.guarded.http().post(path, "first", "Idempotency-Key", "order-1", "Authorization", "Bearer " + KEY);
+    var elsewhere =
+        stoker
+            .guarded
+            .http()
+            .post(path, "first", "Idempotency-Key", "order-1", "Authorization", "Bearer " + KEY);
     stoker.awaitStatus(request, "completed");
     var afterwards = http.post("/v1/apps/echo/run?tag=once", "first", "Idempotency-Key", "order-1");
 
@@ -86,7 +96,9 @@ abstract class RequestCases {
 
   @Test
   void callerThatGoesAwayCancelsItsRequest() throws IOException {
-    try (RawCall unused = new RawCall(http, "POST /v1/apps/echo/run?gate=never&tag=left HTTP/1.1", "Host: localhost")) {
+    try (RawCall unused =
+        new RawCall(
+            http, "POST /v1/apps/echo/run?gate=never&tag=left HTTP/1.1", "Host: localhost")) {
       stoker.awaitServer("begin", "left");
     }
     stoker.awaitServer("disconnected", "left");
@@ -96,15 +108,23 @@ abstract class RequestCases {
   void badInputGetsItsCause() throws IOException {
     assertThat(errorCode(http.post("/v1/apps/absent/run", "x"))).isEqualTo("404 unknown_app");
     assertThat(errorCode(http.get("/v1/apps/absent"))).isEqualTo("404 unknown_app");
-    assertThat(errorCode(http.get("/v1/apps/echo/requests/absent"))).isEqualTo("404 unknown_request");
+    assertThat(errorCode(http.get("/v1/apps/echo/requests/absent")))
+        .isEqualTo("404 unknown_request");
     assertThat(errorCode(http.get("/nothing/here"))).isEqualTo("404 not_found");
     assertThat(errorCode(http.get("/v1/apps/echo/submit"))).isEqualTo("405 method_not_allowed");
-    assertThat(errorCode(http.post("/v1/apps/echo/run", "", "X-Stoker-Priority", "top"))).isEqualTo("400 invalid");
+    assertThat(errorCode(http.post("/v1/apps/echo/run", "", "X-Stoker-Priority", "top")))
+        .isEqualTo("400 invalid");
     assertThat(errorCode(http.post("/v1/completions", "{"))).isEqualTo("400 invalid");
     assertThat(errorCode(http.get("/" + "x".repeat(9000)))).isEqualTo("414 too_large");
-    assertThat(errorCode(http.get("/healthz", "X-Long", "x".repeat(20_000)))).isEqualTo("431 too_large");
-    for (String target : List.of("/v1/apps/%zz", "/v1/apps/echo/run/%", "/v1/apps/echo/run?%zz=1", "*", "/fal/a/echo?x=%")) {
-      assertThat(RawCall.head(http, "POST " + target + " HTTP/1.1", "Host: localhost")).as(target).startsWith("HTTP/1.1 4");
+    assertThat(errorCode(http.get("/healthz", "X-Long", "x".repeat(20_000))))
+        .isEqualTo("431 too_large");
+    for (String target :
+        List.of(
+            "/v1/apps/%zz",
+            "/v1/apps/echo/run/%", "/v1/apps/echo/run?%zz=1", "*", "/fal/a/echo?fal_webhook=%")) {
+      assertThat(RawCall.head(http, "POST " + target + " HTTP/1.1", "Host: localhost"))
+          .as(target)
+          .startsWith("HTTP/1.1 4");
     }
     assertThat(RawCall.head(http, "GET /healthz HTTP/1.1")).startsWith("HTTP/1.1 400");
     assertThat(RawCall.head(http, "not http")).contains(" 400 ");
@@ -113,7 +133,8 @@ abstract class RequestCases {
 
   @Test
   void appsAreListedWithoutTheirSecrets() {
-    assertThat(json(http.get("/v1/apps").body()).get("apps").findValuesAsText("app")).contains("echo", "llm");
+    assertThat(json(http.get("/v1/apps").body()).get("apps").findValuesAsText("app"))
+        .contains("echo", "llm");
     String view = http.get("/v1/apps/echo").body();
     assertThat(json(view).at("/config/scaling/min_runners").asInt()).isEqualTo(1);
     assertThat(view).contains("MODEL_TOKEN").doesNotContain("not-for-callers", "--journal");
@@ -126,18 +147,24 @@ abstract class RequestCases {
             () ->
                 assertThat(http.get("/metrics").body())
                     .contains("stoker_app_runners{app=\"echo\",phase=\"ready\"} 1.0")
-                    .containsPattern("stoker_app_requests_total\\{app=\"echo\",outcome=\"completed\"} [1-9]")
-                    .contains("stoker_gateway_calls_seconds_count{protocol=\"stoker\",status=\"200\"}"));
+                    .containsPattern(
+                        "stoker_app_requests_total\\{app=\"echo\",outcome=\"completed\"} [1-9]")
+                    .contains(
+                        "stoker_gateway_calls_seconds_count{protocol=\"stoker\",status=\"200\"}"));
   }
 
   @Test
   void openApiDocumentNamesEveryFieldOfARequest() {
-    JsonNode described = json(http.get("/openapi.json").body()).at("/components/schemas/Request/properties");
+    JsonNode described =
+        json(http.get("/openapi.json").body()).at("/components/schemas/Request/properties");
     String request = stoker.submit("/v1/apps/echo/submit", "text");
     String dropped = stoker.submit("/v1/apps/echo/submit?drop", "", "X-Stoker-No-Retry", "1");
 
-    for (JsonNode answer : List.of(stoker.awaitStatus(request, "completed"), stoker.awaitStatus(dropped, "failed"))) {
-      assertThat(answer.properties()).allSatisfy(field -> assertThat(described.has(field.getKey())).as(field.getKey()).isTrue());
+    for (JsonNode answer :
+        List.of(stoker.awaitStatus(request, "completed"), stoker.awaitStatus(dropped, "failed"))) {
+      assertThat(answer.properties())
+          .allSatisfy(
+              field -> assertThat(described.has(field.getKey())).as(field.getKey()).isTrue());
     }
     stoker.awaitIdle("echo");
   }

@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.cli.harness.Http;
 import java.io.IOException;
-import java.util.List;
 import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** Crowds, and roles that go away. */
@@ -25,23 +25,32 @@ abstract class ResilienceCases {
     try {
       for (int i = 0; i < CROWD; i++) {
         String body = "<" + i + ">";
-        callers.add(new RawCall(http, "POST /v1/apps/crowd/run HTTP/1.1", "Host: localhost", "Content-Length: " + body.length()));
+        callers.add(
+            new RawCall(
+                http,
+                "POST /v1/apps/crowd/run HTTP/1.1",
+                "Host: localhost",
+                "Content-Length: " + body.length()));
         callers.get(i).write(body);
       }
-      eventually("all to be queued").until(() -> json(http.get("/v1/apps/crowd").body()).at("/load/queued").asInt() == CROWD);
+      eventually("all to be queued")
+          .until(() -> json(http.get("/v1/apps/crowd").body()).at("/load/queued").asInt() == CROWD);
       assertThat(http.post("/v1/apps/echo/run", "still served").body()).isEqualTo("still served");
 
       stoker.journal.open("crowd");
 
       for (int i = 0; i < CROWD; i++) {
-        assertThat(callers.get(i).readUntil(">")).startsWith("HTTP/1.1 200").endsWith("<" + i + ">");
+        assertThat(callers.get(i).readUntil(">"))
+            .startsWith("HTTP/1.1 200")
+            .endsWith("<" + i + ">");
       }
     } finally {
       for (RawCall caller : callers) {
         caller.close();
       }
     }
-    eventually("nothing to be left").until(() -> http.get("/metrics").body().contains("stoker_gateway_awaited_requests 0.0"));
+    eventually("nothing to be left")
+        .until(() -> http.get("/metrics").body().contains("stoker_gateway_awaited_requests 0.0"));
   }
 
   @Test
@@ -52,14 +61,18 @@ abstract class ResilienceCases {
     var elsewhere = stoker.guarded.http().get(request, bearer(KEY));
     stoker.controller.process().restart();
 
-    assertThat(json(elsewhere.body()).path("status").asText()).as(elsewhere.body()).isEqualTo("queued");
+    assertThat(json(elsewhere.body()).path("status").asText())
+        .as(elsewhere.body())
+        .isEqualTo("queued");
     assertThat(http.get(request + "/response").body()).isEqualTo("patient");
   }
 
   @Test
   void stoppingGatewayCancelsTheCallsItCutsOffAndKeepsQueuedOnes() throws IOException {
     String queued = stoker.submit("/v1/apps/echo/submit?gate=restarted", "outlives it");
-    try (RawCall unused = new RawCall(http, "POST /v1/apps/echo/run?gate=never&tag=cut HTTP/1.1", "Host: localhost")) {
+    try (RawCall unused =
+        new RawCall(
+            http, "POST /v1/apps/echo/run?gate=never&tag=cut HTTP/1.1", "Host: localhost")) {
       stoker.awaitServer("begin", "cut");
 
       stoker.open.process().stop();

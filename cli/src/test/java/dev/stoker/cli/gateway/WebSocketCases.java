@@ -5,7 +5,6 @@ import static dev.stoker.cli.harness.Http.json;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
-import static org.junit.jupiter.api.Assumptions.abort;
 
 import dev.stoker.cli.harness.Http;
 import java.io.ByteArrayOutputStream;
@@ -13,11 +12,11 @@ import java.net.URI;
 import java.net.http.WebSocket;
 import java.net.http.WebSocketHandshakeException;
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.Test;
 
@@ -29,7 +28,12 @@ abstract class WebSocketCases {
   @Test
   void textAndBinaryMessagesPassBothWaysInOrder() throws Exception {
     Peer peer = new Peer();
-    WebSocket socket = Http.CLIENT.newWebSocketBuilder().subprotocols("audio.v1", "other").buildAsync(uri(http, "/v1/apps/echo/run/talk"), peer).get(2, MINUTES);
+    WebSocket socket =
+        Http.CLIENT
+            .newWebSocketBuilder()
+            .subprotocols("audio.v1", "other")
+            .buildAsync(uri(http, "/v1/apps/echo/run/talk"), peer)
+            .get(2, MINUTES);
     byte[] audio = new byte[3 << 20];
     new Random(1).nextBytes(audio);
     List<Object> sent = new ArrayList<>(List.of("", "€".repeat(400_000), ByteBuffer.wrap(audio)));
@@ -38,7 +42,10 @@ abstract class WebSocketCases {
     }
 
     for (Object message : sent) {
-      var sending = message instanceof String text ? socket.sendText(text, true) : socket.sendBinary(((ByteBuffer) message).duplicate(), true);
+      var sending =
+          message instanceof String text
+              ? socket.sendText(text, true)
+              : socket.sendBinary(((ByteBuffer) message).duplicate(), true);
       sending.get(2, MINUTES);
     }
 

@@ -11,13 +11,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.cli.harness.Http;
 import java.io.IOException;
 import java.net.URLEncoder;
-import java.util.Base64;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.AfterEach;
 import java.security.GeneralSecurityException;
+import java.util.Base64;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 
 /** Deliveries to a receiver that the guarded gateway lists. */
 abstract class WebhookCases {
@@ -39,14 +39,23 @@ abstract class WebhookCases {
   void eachProtocolGetsItsOwnShapeSigned() throws GeneralSecurityException {
     String large = "{\"text\":\"" + "x".repeat(1 << 20) + "\"}";
     submit("/own", large);
-    String falId = json(http.post("/fal/me/echo?fal_webhook=" + hook("/fal"), "{\"n\":1}", bearer(KEY)).body()).get("request_id").asText();
+    String falId =
+        json(http.post("/fal/me/echo?fal_webhook=" + hook("/fal"), "{\"n\":1}", bearer(KEY)).body())
+            .get("request_id")
+            .asText();
     http.post("/fal/me/echo?status=422&fal_webhook=" + hook("/fal-error"), "{}", bearer(KEY));
-    http.post("/v4/p/echo/run?async=true&webhookEndpoint=" + hook("/cerebrium"), "[1]", bearer(KEY));
+    http.post(
+        "/v4/p/echo/run?async=true&webhookEndpoint=" + hook("/cerebrium"), "[1]", bearer(KEY));
 
-    assertThat(json(receiver.awaitTaken("/own").body()).at("/result/text").asText()).hasSize(1 << 20);
+    assertThat(json(receiver.awaitTaken("/own").body()).at("/result/text").asText())
+        .hasSize(1 << 20);
     assertThat(json(receiver.awaitTaken("/fal").body()))
-        .isEqualTo(json("{\"request_id\":\"%s\",\"gateway_request_id\":\"%s\",\"status\":\"OK\",\"payload\":{\"n\":1}}".formatted(falId, falId)));
-    assertThat(json(receiver.awaitTaken("/fal-error").body()).get("status").asText()).isEqualTo("ERROR");
+        .isEqualTo(
+            json(
+                "{\"request_id\":\"%s\",\"gateway_request_id\":\"%s\",\"status\":\"OK\",\"payload\":{\"n\":1}}"
+                    .formatted(falId, falId)));
+    assertThat(json(receiver.awaitTaken("/fal-error").body()).get("status").asText())
+        .isEqualTo("ERROR");
     assertThat(json(receiver.awaitTaken("/cerebrium").body()).get("result")).isEqualTo(json("[1]"));
     for (Receiver.Delivery delivery : receiver.all()) {
       assertThat(delivery.headers().getFirst("webhook-signature")).isEqualTo(signature(delivery));
@@ -63,16 +72,30 @@ abstract class WebhookCases {
 
     receiver.awaitTaken("/moved");
     assertThat(receiver.at("/redirected")).isEmpty();
-    assertThat(receiver.at("/moved").stream().map(d -> d.headers().getFirst("webhook-id")).distinct()).hasSize(1);
+    assertThat(
+            receiver.at("/moved").stream().map(d -> d.headers().getFirst("webhook-id")).distinct())
+        .hasSize(1);
   }
 
   @Test
   void unlistedReceiverIsRefusedAndNoneIsListedByDefault() throws IOException {
     try (Receiver unlisted = new Receiver(0)) {
-      assertThat(errorCode(http.post("/v1/apps/echo/submit", "", "X-Stoker-Webhook", unlisted.url("/"), "Authorization", "Bearer " + KEY)))
+      assertThat(
+              errorCode(
+                  http.post(
+                      "/v1/apps/echo/submit",
+                      "",
+                      "X-Stoker-Webhook",
+                      unlisted.url("/"),
+                      "Authorization",
+                      "Bearer " + KEY)))
           .isEqualTo("400 webhook_not_allowed");
     }
-    assertThat(errorCode(stoker.http().post("/v1/apps/echo/submit", "", "X-Stoker-Webhook", receiver.url("/"))))
+    assertThat(
+            errorCode(
+                stoker
+                    .http()
+                    .post("/v1/apps/echo/submit", "", "X-Stoker-Webhook", receiver.url("/"))))
         .isEqualTo("400 webhook_not_allowed");
   }
 
@@ -91,11 +114,19 @@ abstract class WebhookCases {
 
     assertThat(json(http.get(owed, bearer(KEY)).body()).get("result").asText()).isEqualTo("kept");
     assertThat(json(receiver.awaitTaken("/owed").body()).get("result").asText()).isEqualTo("kept");
-    assertThat(json(receiver.awaitTaken("/meanwhile").body()).get("status").asText()).isEqualTo("completed");
+    assertThat(json(receiver.awaitTaken("/meanwhile").body()).get("status").asText())
+        .isEqualTo("completed");
   }
 
   private String submit(String hookPath, String body) {
-    var accepted = http.post("/v1/apps/echo/submit", body, "X-Stoker-Webhook", receiver.url(hookPath), "Authorization", "Bearer " + KEY);
+    var accepted =
+        http.post(
+            "/v1/apps/echo/submit",
+            body,
+            "X-Stoker-Webhook",
+            receiver.url(hookPath),
+            "Authorization",
+            "Bearer " + KEY);
     return accepted.headers().firstValue("Location").orElseThrow();
   }
 
@@ -105,9 +136,14 @@ abstract class WebhookCases {
 
   private static String signature(Receiver.Delivery delivery) throws GeneralSecurityException {
     Mac mac = Mac.getInstance("HmacSHA256");
-    mac.init(new SecretKeySpec(Base64.getDecoder().decode(Installation.WEBHOOK_SECRET), "HmacSHA256"));
+    mac.init(
+        new SecretKeySpec(Base64.getDecoder().decode(Installation.WEBHOOK_SECRET), "HmacSHA256"));
     String signed =
-        String.join(".", delivery.headers().getFirst("webhook-id"), delivery.headers().getFirst("webhook-timestamp"), delivery.body());
+        String.join(
+            ".",
+            delivery.headers().getFirst("webhook-id"),
+            delivery.headers().getFirst("webhook-timestamp"),
+            delivery.body());
     return "v1," + Base64.getEncoder().encodeToString(mac.doFinal(signed.getBytes(UTF_8)));
   }
 }

@@ -89,7 +89,8 @@ final class AppMeters implements MultiCollector {
             "idle", usage.getIdleMillis(),
             "draining", usage.getDrainingMillis())
         .forEach(
-            (use, millis) -> scrape.count("runner_seconds", machine.add("use", use), millis / 1000.0));
+            (use, millis) ->
+                scrape.count("runner_seconds", machine.add("use", use), millis / 1000.0));
   }
 
   private static final class Scrape {

@@ -14,7 +14,8 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Where a gateway listens; port 0 takes a free one. With TLS, both PEM files are given. */
-public record Listener(InetAddress address, int port, @Nullable Path certificate, @Nullable Path key) {
+public record Listener(
+    InetAddress address, int port, @Nullable Path certificate, @Nullable Path key) {
   private static final int LONGEST_LINE = 8 << 10;
   private static final int MOST_HEADER_BYTES = 16 << 10;
   private static final int LARGEST_FRAME = 32 << 20;
@@ -36,7 +37,8 @@ public record Listener(InetAddress address, int port, @Nullable Path certificate
   }
 
   String url(int actualPort) {
-    InetAddress reachable = address.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : address;
+    InetAddress reachable =
+        address.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : address;
     String host = reachable.getHostAddress();
     return (key == null ? "http://" : "https://")
         + (reachable instanceof Inet6Address ? "[" + host + "]" : host)

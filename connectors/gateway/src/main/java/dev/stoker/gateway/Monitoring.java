@@ -36,14 +36,19 @@ final class Monitoring {
     this.awaitedApps = List.copyOf(awaitedApps);
   }
 
-  /** Mounts the monitoring routes, and holds back all later ones until the gateway has caught up. */
+  /**
+   * Mounts the monitoring routes, and holds back all later ones until the gateway has caught up.
+   */
   void mount() {
     site.router()
         .route("/healthz")
         .method(HttpMethod.GET)
         .method(HttpMethod.HEAD)
         .handler(Replies.by(this::health));
-    site.router().get("/metrics").handler(site.guards()::everyApp).handler(Replies.by(this::scrape));
+    site.router()
+        .get("/metrics")
+        .handler(site.guards()::everyApp)
+        .handler(Replies.by(this::scrape));
     site.router().route().handler(this::measure);
   }
 

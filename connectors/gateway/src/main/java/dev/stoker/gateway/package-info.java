@@ -1,4 +1,6 @@
-/** The HTTP edge. All routes and their state live on one event loop; Kafka and disk work does not. */
+/**
+ * The HTTP edge. All routes and their state live on one event loop; Kafka and disk work does not.
+ */
 @NullMarked
 package dev.stoker.gateway;
 

@@ -99,7 +99,9 @@ public final class BrowserGuard implements Handler<RoutingContext> {
     String origin = lower(written).replaceFirst("/$", "");
     if (!ORIGIN.matcher(origin).matches()) {
       throw new IllegalArgumentException(
-          "--allow-origin is " + HttpError.quote(written) + "; write it like https://app.example.com");
+          "--allow-origin is "
+              + HttpError.quote(written)
+              + "; write it like https://app.example.com");
     }
     return origin.replaceFirst("^(http://.*):80$", "$1").replaceFirst("^(https://.*):443$", "$1");
   }

@@ -56,7 +56,8 @@ public final class Keys {
         }
         Grant earlier = read.put(digest(line.secret()), Grant.ADMIN);
         if (earlier != null && !earlier.admin()) {
-          throw line.fault("this key is also in " + callerFile + "; the admin key must be separate");
+          throw line.fault(
+              "this key is also in " + callerFile + "; the admin key must be separate");
         }
       }
     }

@@ -1,17 +1,17 @@
 package dev.stoker.gateway.body;
 
 import dev.stoker.gateway.http.HttpError;
+import dev.stoker.gateway.http.Waits;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
+import io.vertx.core.streams.WriteStream;
 import io.vertx.ext.web.RoutingContext;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import io.vertx.core.streams.WriteStream;
-import dev.stoker.gateway.http.Waits;
 
 /** Moves bodies between connections and spools, at the caller's pace. */
 public final class Transfers {
@@ -95,7 +95,8 @@ public final class Transfers {
     return Waits.orFail(STALL, write, stalled());
   }
 
-  private static void copyFrom(long start, Spool spool, WriteStream<Buffer> to, Promise<Void> copied) {
+  private static void copyFrom(
+      long start, Spool spool, WriteStream<Buffer> to, Promise<Void> copied) {
     try {
       long position = start;
       Future<Void> written;

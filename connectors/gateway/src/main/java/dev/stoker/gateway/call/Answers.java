@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gets a server's answer to whoever wants it: as it is, or inside a protocol's own JSON. */
 public final class Answers {
-  private static final String DELIVERED = "stoker.delivered";
+  private static final String STREAM = "stoker.stream";
 
   /** Writes a document around an answer's body. It runs off the event loop. */
   public interface Wrapper {
@@ -54,7 +54,10 @@ public final class Answers {
         .compose(
             document -> {
               Calls.atEnd(context, document::close);
-              context.response().setStatusCode(status).putHeader("Content-Type", "application/json");
+              context
+                  .response()
+                  .setStatusCode(status)
+                  .putHeader("Content-Type", "application/json");
               return Transfers.send(context.response(), document);
             });
   }
@@ -106,8 +109,10 @@ public final class Answers {
     return status >= 200 && status <= 599 ? status : 502;
   }
 
-  static boolean wasDelivered(RoutingContext context) {
-    return context.get(DELIVERED) != null;
+  /** Whether the server has ended the stream that this call relays, in order or not. */
+  static boolean streamHasEnded(RoutingContext context) {
+    LiveStream stream = context.get(STREAM);
+    return stream != null && stream.hasEnded();
   }
 
   static Buffer buffer(ByteBuffer data) {
@@ -136,13 +141,12 @@ public final class Answers {
     setHead(response, answer);
     response.setChunked(true).putHeader("X-Accel-Buffering", "no").writeHead();
     LiveStream stream = inbox.follow(watch, result, range, chunk -> write(context, chunk));
-    Calls.atEnd(context, stream::stop);
+    Calls.atEnd(context.put(STREAM, stream), stream::stop);
     return stream.done();
   }
 
   private static Future<Void> write(RoutingContext context, Chunk chunk) {
     if (chunk.getKind() == ChunkKind.END) {
-      context.put(DELIVERED, true);
       return Transfers.unlessStalled(context.response().end());
     }
     return Transfers.unlessStalled(context.response().write(buffer(chunk.getData())));

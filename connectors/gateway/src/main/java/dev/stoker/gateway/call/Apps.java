@@ -31,7 +31,9 @@ public final class Apps {
     }
     String message = "no app " + HttpError.quote(app) + " is deployed; GET /v1/apps lists them";
     return Waits.onLoop(
-            views.when(app, view -> !view.getDeleted()).orTimeout(LAG_MILLIS, TimeUnit.MILLISECONDS))
+            views
+                .when(app, view -> !view.getDeleted())
+                .orTimeout(LAG_MILLIS, TimeUnit.MILLISECONDS))
         .recover(late -> Future.failedFuture(new HttpError(404, "unknown_app", message)));
   }
 }

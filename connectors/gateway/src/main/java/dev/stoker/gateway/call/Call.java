@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class Call {
   private static final int LONGEST_NAME = 256;
   private static final Pattern SECONDS = Pattern.compile("\\d{1,9}(\\.\\d{1,20})?");
-  private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS");
+  private static final Set<String> METHODS =
+      Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS");
 
   /** What one protocol calls the headers that steer a request. */
   public record Steering(String priority, String runnerHint, String startWithin, String noRetry) {

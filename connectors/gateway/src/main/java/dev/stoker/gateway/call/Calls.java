@@ -66,7 +66,9 @@ public final class Calls {
         .compose(
             submitted ->
                 Waits.atMost(
-                    VERDICT_WAIT, watch.until(result -> !Statuses.isUndecided(result)), () -> submitted))
+                    VERDICT_WAIT,
+                    watch.until(result -> !Statuses.isUndecided(result)),
+                    () -> submitted))
         .map(
             result -> {
               if (Statuses.isRefusal(result)) {
@@ -88,8 +90,9 @@ public final class Calls {
       atEnd(
           context,
           () -> {
-            // After a stream's last chunk its outcome is on the way, and a cancel would overtake it.
-            if (!answered.isComplete() && !Answers.wasDelivered(context)) {
+            // After a stream's last chunk its outcome is on the way, and a cancel would overtake
+            // it.
+            if (!answered.isComplete() && !Answers.streamHasEnded(context)) {
               submitted.onComplete(either -> cancel(call.key()));
             }
           });

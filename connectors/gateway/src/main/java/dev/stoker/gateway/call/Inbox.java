@@ -46,7 +46,8 @@ public final class Inbox implements AutoCloseable {
   }
 
   /** Passes on the open stream of the one attempt that a RUNNING result names. */
-  LiveStream follow(Watch watch, Result result, DataRange range, Function<Chunk, Future<Void>> sink) {
+  LiveStream follow(
+      Watch watch, Result result, DataRange range, Function<Chunk, Future<Void>> sink) {
     LiveStream stream = new LiveStream(loop, undelivered, sink);
     stream.start(handler -> live.subscribe(idOf(result), range, handler), watch);
     return stream;

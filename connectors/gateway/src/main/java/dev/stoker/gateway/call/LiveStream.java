@@ -32,6 +32,7 @@ final class LiveStream {
   private @Nullable Subscription subscription;
   private long undelivered;
   private long received;
+  private boolean ended;
 
   /** The sink may be called again before its last future has completed, and must keep the order. */
   LiveStream(Context loop, AtomicLong undeliveredByAll, Function<Chunk, Future<Void>> sink) {
@@ -56,6 +57,10 @@ final class LiveStream {
     return done.future();
   }
 
+  synchronized boolean hasEnded() {
+    return ended;
+  }
+
   void stop() {
     done.tryFail(HttpError.unavailable("the call has ended"));
   }
@@ -65,6 +70,7 @@ final class LiveStream {
     long weight = CHUNK_OVERHEAD_BYTES + (long) chunk.getData().remaining();
     boolean behind = undelivered > 0;
     received++;
+    ended = chunk.getKind() == ChunkKind.END || chunk.getKind() == ChunkKind.ABORT;
     undelivered += weight;
     if (undelivered > PAUSE_BYTES && subscription != null) {
       subscription.pause();

@@ -88,6 +88,8 @@ public final class Outbox {
     Future<Position> appended =
         written(publisher.send(Topic.EVENTS, new Event(call.key().app(), call.with(payload))));
     return appended.map(
-        at -> Statuses.undecided(call.key(), call.event().getPriority(), at.offset(), at.timestamp()));
+        at ->
+            Statuses.undecided(
+                call.key(), call.event().getPriority(), at.offset(), at.timestamp()));
   }
 }

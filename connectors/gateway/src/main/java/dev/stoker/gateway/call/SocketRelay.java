@@ -7,12 +7,14 @@ import dev.stoker.avro.ChunkKind;
 import dev.stoker.avro.DataRange;
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.body.Transfers;
-import dev.stoker.kafka.ChunkStream;
+import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.Waits;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.kafka.ChunkStream;
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.ServerWebSocket;
 import io.vertx.core.http.WebSocketFrame;
 import java.nio.ByteBuffer;
@@ -32,6 +34,7 @@ final class SocketRelay {
   private static final short SERVER_ERROR = 1011;
 
   private final ServerWebSocket socket;
+  private final HttpConnection connection;
   private final ChunkStream toRunner;
   private final Watch watch;
   private final Outbox outbox;
@@ -42,8 +45,14 @@ final class SocketRelay {
   private boolean incomingEnded;
   private boolean outgoingContinues;
 
-  SocketRelay(ServerWebSocket socket, ChunkStream toRunner, Watch watch, Outbox outbox) {
+  SocketRelay(
+      ServerWebSocket socket,
+      HttpConnection connection,
+      ChunkStream toRunner,
+      Watch watch,
+      Outbox outbox) {
     this.socket = socket;
+    this.connection = connection;
     this.toRunner = toRunner;
     this.watch = watch;
     this.outbox = outbox;
@@ -148,6 +157,7 @@ final class SocketRelay {
   private void close(short code, String reason) {
     if (!socket.isClosed()) {
       socket.close(code, reason);
+      Connections.dropSoon(connection);
     }
   }
 

@@ -3,13 +3,14 @@ package dev.stoker.gateway.call;
 import dev.stoker.avro.DataRange;
 import dev.stoker.avro.Response;
 import dev.stoker.avro.Result;
-import dev.stoker.kafka.ChunkStream;
 import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.results.Results;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.kafka.ChunkStream;
 import io.vertx.core.Future;
+import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.RoutingContext;
 
@@ -88,8 +89,10 @@ public final class Sockets {
                   .onFailure(cause -> giveUp.run())
                   .onSuccess(
                       socket -> {
-                        connections.forget(context.request().connection());
-                        new SocketRelay(socket, toRunner, watch, outbox).start(inbox, result, range);
+                        HttpConnection connection = context.request().connection();
+                        connections.forget(connection);
+                        new SocketRelay(socket, connection, toRunner, watch, outbox)
+                            .start(inbox, result, range);
                       })
                   .mapEmpty();
             });

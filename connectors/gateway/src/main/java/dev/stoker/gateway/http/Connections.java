@@ -1,10 +1,13 @@
 package dev.stoker.gateway.http;
 
+import io.netty.channel.Channel;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpConnection;
+import io.vertx.core.net.impl.ConnectionBase;
 import io.vertx.ext.web.RoutingContext;
 import java.util.IdentityHashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Bounds the open connections, and closes those with no call in progress. A socket timeout would
@@ -13,6 +16,7 @@ import java.util.Map;
 public final class Connections {
   private static final int MOST = 20_000;
   private static final long IDLE_MILLIS = 120_000;
+  private static final long CLOSE_SECONDS = 10;
   private static final long BUSY = -1;
 
   private final Vertx vertx;
@@ -51,6 +55,24 @@ public final class Connections {
     }
   }
 
+  public static void breakOff(HttpConnection connection) {
+    connection.close();
+    dropSoon(connection);
+  }
+
+  /** Vert.x closes only once all is written, and a peer that has stopped reading never lets it. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing is left to do if it fails.
+  public static void dropSoon(HttpConnection connection) {
+    Channel channel = ((ConnectionBase) connection).channel();
+    Runnable drop =
+        () -> {
+          if (channel.isOpen()) {
+            channel.pipeline().firstContext().close();
+          }
+        };
+    channel.eventLoop().schedule(drop, CLOSE_SECONDS, TimeUnit.SECONDS);
+  }
+
   public int open() {
     return idleTimers.size();
   }
@@ -58,7 +80,7 @@ public final class Connections {
   private void idle(HttpConnection connection) {
     Long timer = idleTimers.get(connection);
     if (timer != null && timer == BUSY) {
-      idleTimers.put(connection, vertx.setTimer(IDLE_MILLIS, id -> connection.close()));
+      idleTimers.put(connection, vertx.setTimer(IDLE_MILLIS, id -> breakOff(connection)));
     }
   }
 }

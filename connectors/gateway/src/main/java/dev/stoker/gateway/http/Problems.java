@@ -12,7 +12,9 @@ import java.util.Map;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Turns whatever ends a call into one JSON error, in the shape that the caller's client expects. */
+/**
+ * Turns whatever ends a call into one JSON error, in the shape that the caller's client expects.
+ */
 public final class Problems {
   private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
   private static final String SHAPE = "stoker.errorShape";
@@ -56,7 +58,7 @@ public final class Problems {
         .setStatusCode(error.status())
         .putHeader("Content-Type", "application/json")
         .end(Replies.toJson(Map.of("error", describe(error))) + "\n")
-        .onComplete(either -> Replies.breakOff(request));
+        .onComplete(either -> Connections.breakOff(request.connection()));
   }
 
   private record Described(String code, String message) {}
@@ -81,7 +83,8 @@ public final class Problems {
       case 413 -> new HttpError(413, "too_large", "the body is too large for this route");
       default ->
           status >= 400 && status < 500
-              ? new HttpError(status, "invalid", "the request's path, query or headers are malformed")
+              ? new HttpError(
+                  status, "invalid", "the request's path, query or headers are malformed")
               : new HttpError(500, "internal", "the gateway failed; its log has the cause");
     };
   }
@@ -93,7 +96,7 @@ public final class Problems {
     }
     if (response.headWritten()) {
       // Only a broken connection tells the caller that what it has is not the whole answer.
-      Replies.breakOff(context.request());
+      Connections.breakOff(context.request().connection());
       return;
     }
     discardBody(context);
@@ -113,7 +116,8 @@ public final class Problems {
       // The client may now skip the body, and its next request must not be taken for it.
       context.response().putHeader("Connection", "close");
     }
-    long linger = context.vertx().setTimer(LINGER_MILLIS, id -> Replies.breakOff(request));
+    long linger =
+        context.vertx().setTimer(LINGER_MILLIS, id -> Connections.breakOff(request.connection()));
     request.handler(ignored -> {}).endHandler(end -> context.vertx().cancelTimer(linger)).resume();
   }
 }

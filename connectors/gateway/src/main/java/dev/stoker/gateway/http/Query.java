@@ -8,7 +8,9 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A query string, kept as it was written so that the app's server gets the caller's own spelling. */
+/**
+ * A query string, kept as it was written so that the app's server gets the caller's own spelling.
+ */
 public final class Query {
   private final List<String> parameters;
 

@@ -37,7 +37,9 @@ public final class Replies {
     return response.putHeader("Cache-Control", "no-store").end(toJson(value) + "\n");
   }
 
-  /** The fields of Java and Avro records are written in snake case; the keys of maps as they are. */
+  /**
+   * The fields of Java and Avro records are written in snake case; the keys of maps as they are.
+   */
   public static String toJson(Object value) {
     try {
       return JSON.writeValueAsString(value);
@@ -52,10 +54,5 @@ public final class Replies {
     HostAndPort host = request.authority();
     boolean secure = request.isSSL() || "https".equals(request.getHeader("X-Forwarded-Proto"));
     return (secure ? "https://" : "http://") + (host == null ? request.localAddress() : host);
-  }
-
-  /** Closes the connection without waiting for a caller that may have stopped reading. */
-  public static void breakOff(HttpServerRequest request) {
-    request.connection().close();
   }
 }

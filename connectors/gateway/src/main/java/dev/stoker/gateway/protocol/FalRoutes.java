@@ -60,7 +60,8 @@ final class FalRoutes {
       case STATUS_STREAM ->
           calls
               .follow(context, key)
-              .compose(watch -> StatusStream.send(context, watch, now -> status(context, target, now)));
+              .compose(
+                  watch -> StatusStream.send(context, watch, now -> status(context, target, now)));
       case RESULT -> result(context, key);
       case CANCEL -> cancel(context, key);
     };
@@ -77,6 +78,7 @@ final class FalRoutes {
               Map<String, Object> status = status(context, target, result);
               status.put("status", "IN_QUEUE");
               status.putIfAbsent("queue_position", 0);
+              status.remove("logs");
               status.put("gateway_request_id", result.getRequestId());
               return Replies.json(context, 200, status);
             });
@@ -105,7 +107,9 @@ final class FalRoutes {
             result ->
                 Statuses.isFinal(result)
                     ? verdict(context, 400, "ALREADY_COMPLETED")
-                    : calls.cancel(key).compose(v -> verdict(context, 202, "CANCELLATION_REQUESTED")),
+                    : calls
+                        .cancel(key)
+                        .compose(v -> verdict(context, 202, "CANCELLATION_REQUESTED")),
             cause ->
                 cause instanceof HttpError error && error.status() == 404
                     ? verdict(context, 404, "NOT_FOUND")

@@ -21,9 +21,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
-import java.util.Objects;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 
 /** Stoker's own routes, which openapi.json describes. */
@@ -44,7 +44,8 @@ final class NativeRoutes {
     String document = openApi();
     router
         .get("/openapi.json")
-        .handler(call -> call.response().putHeader("Content-Type", "application/json").end(document));
+        .handler(
+            call -> call.response().putHeader("Content-Type", "application/json").end(document));
     serve(router.get("/v1/apps"), this::list);
     serve(router.get(APP), this::show);
     serve(router.route(APP + "/run"), this::run);
@@ -97,7 +98,8 @@ final class NativeRoutes {
         .enqueue(context, call)
         .compose(
             result -> {
-              String location = "/v1/apps/" + result.getApp() + "/requests/" + result.getRequestId();
+              String location =
+                  "/v1/apps/" + result.getApp() + "/requests/" + result.getRequestId();
               context.response().putHeader("Location", location);
               return Replies.json(context, 202, describe(result));
             });
@@ -111,7 +113,11 @@ final class NativeRoutes {
                 result.getStatus() == RequestStatus.COMPLETED
                     ? parts
                         .answers()
-                        .wrap(context, result, 200, (in, out) -> RequestDocument.write(result, in, out))
+                        .wrap(
+                            context,
+                            result,
+                            200,
+                            (in, out) -> RequestDocument.write(result, in, out))
                     : Replies.json(context, 200, describe(result)));
   }
 
@@ -130,7 +136,9 @@ final class NativeRoutes {
               if (Statuses.isFinal(result) && result.getStatus() != RequestStatus.CANCELLED) {
                 throw new HttpError(409, "already_finished", "the request has already finished");
               }
-              return calls.cancel(key).compose(sent -> Replies.json(context, 202, describe(result)));
+              return calls
+                  .cancel(key)
+                  .compose(sent -> Replies.json(context, 202, describe(result)));
             });
   }
 
@@ -155,7 +163,8 @@ final class NativeRoutes {
   private static AppView withoutSecrets(AppView view) {
     AppView shown = AppView.newBuilder(view).build();
     var runner = shown.getConfig().getRunner();
-    runner.setEnv(runner.getEnv().stream().map(env -> new Pair(env.getName(), "(hidden)")).toList());
+    runner.setEnv(
+        runner.getEnv().stream().map(env -> new Pair(env.getName(), "(hidden)")).toList());
     runner.setCommand(runner.getCommand().stream().limit(1).toList());
     if (shown.getLastFailure() != null) {
       shown.getLastFailure().setLogTail(List.of());

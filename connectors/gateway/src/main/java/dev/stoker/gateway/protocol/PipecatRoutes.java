@@ -43,7 +43,8 @@ final class PipecatRoutes {
 
   private Future<Void> start(RoutingContext context) {
     Query query = Query.of(context.request().query());
-    Call call = new Call(context.request(), Protocols.app(context), RequestKind.SESSION, "/bot", query);
+    Call call =
+        new Call(context.request(), Protocols.app(context), RequestKind.SESSION, "/bot", query);
     call.header("Content-Type", "application/json");
     call.header("X-Daily-Session-Id", call.key().id());
     Spool arguments = calls.newBody(context);
@@ -60,7 +61,8 @@ final class PipecatRoutes {
         .find(key)
         .compose(result -> calls.cancel(key))
         .compose(
-            sent -> Replies.json(context, 200, Map.of("status", "terminated", "session_id", key.id())));
+            sent ->
+                Replies.json(context, 200, Map.of("status", "terminated", "session_id", key.id())));
   }
 
   private static Spool unwrap(Spool start, Spool arguments) throws IOException {

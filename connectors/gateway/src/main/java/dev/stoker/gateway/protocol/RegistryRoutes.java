@@ -48,7 +48,9 @@ public final class RegistryRoutes {
     serve(router.get("/schemas/ids/:id/subjects"), call -> List.of(subject(byId(call))));
     serve(router.get("/schemas/ids/:id/versions"), call -> List.of(place(byId(call))));
     serve(router.get("/schemas/types"), call -> List.of("AVRO"));
-    serve(router.getWithRegex("/config(?:/.*)?"), call -> Map.of("compatibilityLevel", "FULL_TRANSITIVE"));
+    serve(
+        router.getWithRegex("/config(?:/.*)?"),
+        call -> Map.of("compatibilityLevel", "FULL_TRANSITIVE"));
     serve(router.getWithRegex("/mode(?:/.*)?"), call -> Map.of("mode", "READONLY"));
     serve(
         router.get("/associations/*"),
@@ -79,7 +81,8 @@ public final class RegistryRoutes {
       String text = new JsonObject(call.body().buffer()).getString("schema");
       offered = SchemaNormalization.toParsingForm(new Schema.Parser().parse(text));
     } catch (RuntimeException | StackOverflowError e) {
-      throw new HttpError(422, "42201", "the body must be {\"schema\": AN AVRO SCHEMA AS A STRING}");
+      throw new HttpError(
+          422, "42201", "the body must be {\"schema\": AN AVRO SCHEMA AS A STRING}");
     }
     return versions.stream()
         .filter(version -> SchemaNormalization.toParsingForm(version.schema()).equals(offered))

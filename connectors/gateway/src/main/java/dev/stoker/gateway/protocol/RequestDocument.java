@@ -43,7 +43,8 @@ final class RequestDocument {
       } else {
         request.put("duration_millis", result.getDurationMillis());
         request.put("status_code", response.getStatus());
-        Answers.header(response, "Content-Type").ifPresent(type -> request.put("content_type", type));
+        Answers.header(response, "Content-Type")
+            .ifPresent(type -> request.put("content_type", type));
       }
     }
     return request;

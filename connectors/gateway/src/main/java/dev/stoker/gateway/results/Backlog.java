@@ -88,7 +88,8 @@ final class Backlog implements AutoCloseable {
               if (searches.containsKey(key)) {
                 found.putIfAbsent(
                     key,
-                    Statuses.undecided(key, request.getPriority(), entry.offset(), entry.timestamp()));
+                    Statuses.undecided(
+                        key, request.getPriority(), entry.offset(), entry.timestamp()));
               }
             }
           });

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stoker.avro.Priority;
 import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
+import dev.stoker.schemas.AvroCodec;
+import dev.stoker.schemas.BadRecordException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -16,8 +18,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiPredicate;
-import dev.stoker.schemas.AvroCodec;
-import dev.stoker.schemas.BadRecordException;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
@@ -87,7 +87,8 @@ final class ResultIndex implements AutoCloseable {
         QUEUED,
         (key, value) -> {
           ByteBuffer queued = ByteBuffer.wrap(value);
-          order.add(appOf(key), queued.get() == 0 ? Priority.NORMAL : Priority.LOW, queued.getLong());
+          order.add(
+              appOf(key), queued.get() == 0 ? Priority.NORMAL : Priority.LOW, queued.getLong());
           return true;
         });
   }

@@ -6,6 +6,7 @@ import dev.stoker.avro.Result;
 import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.body.Spools;
 import dev.stoker.gateway.body.Transfers;
+import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Turns;
 import dev.stoker.gateway.http.Waits;
@@ -181,7 +182,7 @@ public final class Courier {
       Future<Integer> status = request.response().map(Delivery::statusOnly);
       Transfers.copy(document, request);
       return Waits.orFail(ATTEMPT_LIMIT, status, HttpError.unavailable("no answer"))
-          .andThen(either -> request.connection().close());
+          .andThen(either -> Connections.breakOff(request.connection()));
     }
 
     private static int statusOnly(HttpClientResponse response) {

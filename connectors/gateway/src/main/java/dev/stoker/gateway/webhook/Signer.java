@@ -35,7 +35,8 @@ public final class Signer {
         byte[] secret = Base64.getDecoder().decode(line.secret().replaceFirst("^whsec_", ""));
         secrets.add(new SecretKeySpec(secret, ALGORITHM));
       } catch (IllegalArgumentException e) {
-        throw line.fault("a webhook secret must be base64; make one with 'openssl rand -base64 32'");
+        throw line.fault(
+            "a webhook secret must be base64; make one with 'openssl rand -base64 32'");
       }
     }
     return new Signer(secrets);

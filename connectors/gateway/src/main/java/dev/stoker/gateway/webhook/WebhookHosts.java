@@ -8,7 +8,9 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The receivers that the operator has listed: {@code [*.]HOST[:PORT]}, on 80 and 443 by default. */
+/**
+ * The receivers that the operator has listed: {@code [*.]HOST[:PORT]}, on 80 and 443 by default.
+ */
 public final class WebhookHosts {
   private static final int LONGEST_URL = 2048;
   private static final Pattern ENTRY =

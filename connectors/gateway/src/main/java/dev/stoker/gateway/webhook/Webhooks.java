@@ -39,7 +39,7 @@ public final class Webhooks implements AutoCloseable {
   private static final long COMMIT_NANOS = Duration.ofSeconds(5).toNanos();
 
   /** What is owed must fit the 4,096 bytes that a broker allows a commit's metadata. */
-  private static final int MOST_OPEN = 500;
+  static final int MOST_OPEN = 500;
 
   private final Cluster cluster;
   private final Courier courier;
