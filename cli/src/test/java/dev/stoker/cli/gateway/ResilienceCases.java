@@ -79,7 +79,7 @@ abstract class ResilienceCases {
 
       stoker.awaitServer("disconnected", "cut");
     }
-    assertThat(stoker.open.process().err()).doesNotContain("\tat ");
+    assertThat(stoker.open.process().err()).doesNotContain("ERROR", "\tat ");
     stoker.journal.open("restarted");
     stoker.open.process().restart().awaitHealthy(http.port());
     assertThat(http.get(queued + "/response").body()).isEqualTo("outlives it");

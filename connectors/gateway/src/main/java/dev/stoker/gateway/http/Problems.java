@@ -8,6 +8,7 @@ import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.ext.web.handler.HttpException;
+import java.io.IOException;
 import java.util.Map;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,6 +70,8 @@ public final class Problems {
       answer(context, error);
     } else if (cause == null || cause instanceof HttpException || context.statusCode() < 500) {
       answer(context, byStatus(context.statusCode()));
+    } else if (cause instanceof IOException && context.response().headWritten()) {
+      Connections.breakOff(context.request().connection());
     } else if (!context.response().closed()) {
       // Neither path nor headers: they may hold credentials.
       LOG.error("A call failed unexpectedly", cause);
