@@ -22,9 +22,8 @@ final class Consistency {
           Setting.VELOCITY_BUFFER,
           Setting.UP_WINDOW,
           Setting.DOWN_WINDOW,
-          Setting.ZERO_WINDOW,
           Setting.KEEP_ALIVE,
-          Setting.UNUSED_KEEP_ALIVE);
+ Setting.UNUSED_KEEP_ALIVE, Setting.FINISH_STARTS);
 
   private final AppConfig config;
   private final Scaling scaling;

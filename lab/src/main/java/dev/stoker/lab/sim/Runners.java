@@ -158,7 +158,7 @@ final class Runners {
 
     private void loadChanged(int busyRunners, int requests) {
       meter.working(agenda.now(), busyRunners, requests);
-      if (launched && !setup.load.equals(LoadModel.NONE)) {
+      if (!setup.load.equals(LoadModel.NONE)) {
         agenda.after(0, this::heartbeat);
       }
     }
