@@ -103,7 +103,7 @@ final class Rollout {
       return startWasBlocked && !Starts.hasRoom(app) && app.reached(current.getRetryAt());
     }
     Runner waiting = waitingForCapacity(app);
-    Runner old = fleet.outdated() > fleet.outdatedUnready.size() ? leastNeeded(fleet) : fleet.outdatedUnready.first();
+    Runner old = replaceable(app) > fleet.outdatedUnready.size() ? leastNeeded(fleet) : fleet.outdatedUnready.first();
     boolean wouldHelp =
         old.state.getPlacement() != null && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
     return waiting != null

@@ -160,7 +160,7 @@ class KnownFaultsTest {
       var heartbeat =
           new Heartbeat("app-1", 1000L + second, WorkerPhase.READY, List.of(), 0L, 0L, true);
       restarted.apply(
-          new Event(World.APP, heartbeat), World.EPOCH + second * 1000, 1000 + second, outputs);
+          new Event(World.APP, heartbeat), World.EPOCH + second * 1000L, 1000 + second, outputs);
     }
 
     assertThat(outputs.of(Command.class))
