@@ -38,7 +38,10 @@ public final class AppChanges implements AutoCloseable {
   public static AppChanges open(Cluster cluster, Duration patience) {
     AppViews views = AppViews.follow(cluster, view -> {});
     try {
-      within(patience, views.caughtUp(), "Kafka at " + cluster.bootstrap() + " did not list the apps in time");
+      within(
+          patience,
+          views.caughtUp(),
+          "Kafka at " + cluster.bootstrap() + " did not list the apps in time");
       return new AppChanges(views, EventLog.open(cluster, "operator"), patience);
     } catch (RuntimeException e) {
       views.close();
@@ -46,7 +49,9 @@ public final class AppChanges implements AutoCloseable {
     }
   }
 
-  /** Deploys the app, keeping what {@code stoker scale} has set, and returns its view after that. */
+  /**
+   * Deploys the app, keeping what {@code stoker scale} has set, and returns its view after that.
+   */
   public AppView deploy(AppFile app) {
     return apply(app.name(), id -> new Deployed(id, app.config(), false, false));
   }
@@ -77,7 +82,10 @@ public final class AppChanges implements AutoCloseable {
 
   /** The view of an app that is deployed. */
   AppView require(String app) {
-    return views.get(app).filter(view -> !view.getDeleted()).orElseThrow(() -> unknown(app, views.all()));
+    return views
+        .get(app)
+        .filter(view -> !view.getDeleted())
+        .orElseThrow(() -> unknown(app, views.all()));
   }
 
   AppView await(String app, Predicate<AppView> test, Duration limit, String otherwise) {
@@ -85,16 +93,21 @@ public final class AppChanges implements AutoCloseable {
   }
 
   static CommandException unknown(String app, Collection<AppView> all) {
-    List<String> names = all.stream().filter(view -> !view.getDeleted()).map(AppView::getApp).limit(11).toList();
+    List<String> names =
+        all.stream().filter(view -> !view.getDeleted()).map(AppView::getApp).limit(11).toList();
     String known =
         names.isEmpty()
             ? "none is deployed"
-            : "there are: " + String.join(", ", names.subList(0, Math.min(10, names.size()))) + (names.size() > 10 ? ", ..." : "");
+            : "there are: "
+                + String.join(", ", names.subList(0, Math.min(10, names.size())))
+                + (names.size() > 10 ? ", ..." : "");
     return new CommandException("no app is named " + app + "; " + known);
   }
 
   private static Optional<ChangeVerdict> verdict(AppView view, String id) {
-    return view.getVerdicts().stream().filter(verdict -> verdict.getChangeId().equals(id)).findAny();
+    return view.getVerdicts().stream()
+        .filter(verdict -> verdict.getChangeId().equals(id))
+        .findAny();
   }
 
   private static <T> T within(Duration limit, CompletableFuture<T> future, String otherwise) {

@@ -18,13 +18,22 @@ public final class AppFileOptions {
       names = "--command",
       paramLabel = "LINE",
       order = 20,
-      description = "The server to run, in place of the file's. It listens on $PORT. No shell is involved.")
+      description =
+          "The server to run, in place of the file's. It listens on $PORT. No shell is involved.")
   private @Nullable String command;
 
-  @Option(names = "--image", paramLabel = "IMAGE", order = 21, description = "The container image to run, in place of the file's.")
+  @Option(
+      names = "--image",
+      paramLabel = "IMAGE",
+      order = 21,
+      description = "The container image to run, in place of the file's.")
   private @Nullable String image;
 
-  @Option(names = "--app", paramLabel = "NAME", order = 22, description = "Picks one of a pyproject.toml's apps, or names the app of any other file.")
+  @Option(
+      names = "--app",
+      paramLabel = "NAME",
+      order = 22,
+      description = "Picks one of a pyproject.toml's apps, or names the app of any other file.")
   private @Nullable String app;
 
   /** The file's one app, which need not say what to run. */
@@ -46,7 +55,8 @@ public final class AppFileOptions {
       for (AppFile read : readQuietly(file)) {
         for (AppFile other : apps) {
           if (other.name().equals(read.name())) {
-            throw new CommandException(other.file() + " and " + file + " both describe the app " + read.name());
+            throw new CommandException(
+                other.file() + " and " + file + " both describe the app " + read.name());
           }
         }
         apps.add(read.requireRunnable());

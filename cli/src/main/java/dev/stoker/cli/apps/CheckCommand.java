@@ -15,11 +15,19 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker check}. */
 @Command(
     name = "check",
-    description = "Check an app file, and print each setting in force and where it came from. It needs no Kafka.",
+    description =
+        "Check an app file, and print each setting in force and where it came from. It needs no Kafka.",
     footerHeading = "%nExamples:%n",
-    footer = {"  stoker check app.toml", "  stoker check cerebrium.toml --command 'python3 server.py'", "  stoker check pcc-deploy.toml --json | jq .scaling.max_runners"})
+    footer = {
+      "  stoker check app.toml",
+      "  stoker check cerebrium.toml --command 'python3 server.py'",
+      "  stoker check pcc-deploy.toml --json | jq .scaling.max_runners"
+    })
 public final class CheckCommand implements Runnable {
-  @Parameters(paramLabel = "FILE", arity = "1..*", description = "App files, Stoker's or a vendor's.")
+  @Parameters(
+      paramLabel = "FILE",
+      arity = "1..*",
+      description = "App files, Stoker's or a vendor's.")
   private List<Path> files;
 
   @Mixin private AppFileOptions fileOptions;
@@ -40,7 +48,8 @@ public final class CheckCommand implements Runnable {
 
   @Override
   public void run() {
-    List<AppFile> apps = files.stream().flatMap(file -> fileOptions.readQuietly(file).stream()).toList();
+    List<AppFile> apps =
+        files.stream().flatMap(file -> fileOptions.readQuietly(file).stream()).toList();
     String gap = apps.size() > 1 ? "\n\n" : "";
     for (AppFile app : apps) {
       var report =
@@ -70,7 +79,9 @@ public final class CheckCommand implements Runnable {
     var columns = new Columns();
     addRows(columns.row().row("[scaling]"), report.scaling);
     addRows(columns.row().row("[runner]"), report.runner);
-    var text = new StringBuilder("%s: %s, %s profile%n%s".formatted(report.app, report.format, report.profile, columns));
+    var text =
+        new StringBuilder(
+            "%s: %s, %s profile%n%s".formatted(report.app, report.format, report.profile, columns));
     report.notes.forEach(note -> text.append('\n').append(note));
     if (!report.runnable) {
       text.append("\nIt can be simulated as it is. To deploy it, add --command or --image.");

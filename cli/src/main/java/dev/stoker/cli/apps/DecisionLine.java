@@ -14,7 +14,10 @@ public final class DecisionLine {
             "  ",
             Figures.clock(decision.getTime()),
             decision.getApp(),
-            decision.getFrom() + " -> " + decision.getTo() + (decision.getTo() == 1 ? " runner " : " runners"),
+            decision.getFrom()
+                + " -> "
+                + decision.getTo()
+                + (decision.getTo() == 1 ? " runner " : " runners"),
             decision.getReason()));
   }
 }

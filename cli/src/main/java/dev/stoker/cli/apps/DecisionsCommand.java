@@ -24,20 +24,32 @@ import picocli.CommandLine.Parameters;
     name = "decisions",
     description = "List each change in the number of runners, with its reason.",
     footerHeading = "%nExamples:%n",
-    footer = {"  stoker decisions sdxl --since 1h", "  stoker decisions --last 10 --follow", "  stoker decisions sdxl --json | jq .workings"})
+    footer = {
+      "  stoker decisions sdxl --since 1h",
+      "  stoker decisions --last 10 --follow",
+      "  stoker decisions sdxl --json | jq .workings"
+    })
 public final class DecisionsCommand implements Runnable {
   private static final int MOST_LISTED = 100_000;
 
   @Parameters(paramLabel = "APP", arity = "0..1", description = "The app (default: all).")
   private @Nullable String app;
 
-  @Option(names = {"-f", "--follow"}, description = "Go on to print new decisions as they are made.")
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Go on to print new decisions as they are made.")
   private boolean follow;
 
-  @Option(names = "--since", paramLabel = "TIME", description = "Only those of the last 10m, 2h, ...")
+  @Option(
+      names = "--since",
+      paramLabel = "TIME",
+      description = "Only those of the last 10m, 2h, ...")
   private @Nullable Duration since;
 
-  @Option(names = "--last", paramLabel = "N", description = "Only the latest N (default and most: " + MOST_LISTED + ").")
+  @Option(
+      names = "--last",
+      paramLabel = "N",
+      description = "Only the latest N (default and most: " + MOST_LISTED + ").")
   private int last = MOST_LISTED;
 
   @Mixin private ClusterOptions clusterOptions;

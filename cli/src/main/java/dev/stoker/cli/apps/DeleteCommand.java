@@ -14,14 +14,20 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker delete}. */
 @Command(
     name = "delete",
-    description = {"Delete an app.", "Queued requests fail, running ones finish, and then its runners stop."},
+    description = {
+      "Delete an app.",
+      "Queued requests fail, running ones finish, and then its runners stop."
+    },
     footerHeading = "%nExamples:%n",
     footer = {"  stoker delete sdxl", "  stoker delete sdxl --wait 5m"})
 public final class DeleteCommand implements Runnable {
   @Parameters(paramLabel = "APP", description = "The app.")
   private String app;
 
-  @Option(names = "--wait", paramLabel = "TIME", description = "Wait this long for its runners to be gone, and fail if they are not.")
+  @Option(
+      names = "--wait",
+      paramLabel = "TIME",
+      description = "Wait this long for its runners to be gone, and fail if they are not.")
   private @Nullable Duration limit;
 
   @Mixin private ChangeOptions changeOptions;
@@ -45,13 +51,19 @@ public final class DeleteCommand implements Runnable {
                 limit,
                 app + " is deleted, but still has runners after " + Figures.span(limit.toMillis()));
       }
-      var report = new Report(app, true, StatusText.runners(view.getLoad()), view.getLoad().getRunning());
+      var report =
+          new Report(app, true, StatusText.runners(view.getLoad()), view.getLoad().getRunning());
       output.print(report, () -> text(report));
     }
   }
 
   private static String text(Report report) {
-    String finishing = report.running == 0 ? "" : " after " + Figures.count(report.running, "running request");
-    return report.app + ": deleted" + (report.runners == 0 ? "" : "; " + Figures.count(report.runners, "runner") + " will stop" + finishing);
+    String finishing =
+        report.running == 0 ? "" : " after " + Figures.count(report.running, "running request");
+    return report.app
+        + ": deleted"
+        + (report.runners == 0
+            ? ""
+            : "; " + Figures.count(report.runners, "runner") + " will stop" + finishing);
   }
 }

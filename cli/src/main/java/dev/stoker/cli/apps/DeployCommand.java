@@ -40,13 +40,22 @@ public final class DeployCommand implements Runnable {
   @Parameters(paramLabel = "FILE", arity = "1..*", description = "App files.")
   private List<Path> files;
 
-  @Option(names = "--reset-scale", description = "Drop the values set by 'stoker scale', which otherwise win over the file's.")
+  @Option(
+      names = "--reset-scale",
+      description = "Drop the values set by 'stoker scale', which otherwise win over the file's.")
   private boolean resetScale;
 
-  @Option(names = "--restart", description = "Replace the runners even if [runner] is unchanged, as after an edit to the server's code.")
+  @Option(
+      names = "--restart",
+      description =
+          "Replace the runners even if [runner] is unchanged, as after an edit to the server's code.")
   private boolean restart;
 
-  @Option(names = "--wait", paramLabel = "TIME", description = "Wait this long for the rollout to end, and fail if it does not or the revision is broken.")
+  @Option(
+      names = "--wait",
+      paramLabel = "TIME",
+      description =
+          "Wait this long for the rollout to end, and fail if it does not or the revision is broken.")
   private @Nullable Duration rolloutLimit;
 
   @Mixin private AppFileOptions fileOptions;
@@ -56,7 +65,14 @@ public final class DeployCommand implements Runnable {
   /** A value from {@code stoker scale} that wins over the file's. */
   record Kept(String name, String value, String inFile) {}
 
-  record Report(String app, int revision, boolean created, boolean newRevision, RolloutPhase rollout, int wanted, List<Kept> kept) {}
+  record Report(
+      String app,
+      int revision,
+      boolean created,
+      boolean newRevision,
+      RolloutPhase rollout,
+      int wanted,
+      List<Kept> kept) {}
 
   @Override
   public void run() {
@@ -64,7 +80,8 @@ public final class DeployCommand implements Runnable {
     try (AppChanges changes = changeOptions.open()) {
       for (AppFile app : apps) {
         AppView before = changes.find(app.name()).filter(view -> !view.getDeleted()).orElse(null);
-        AppView after = changes.apply(app.name(), id -> new Deployed(id, app.config(), resetScale, restart));
+        AppView after =
+            changes.apply(app.name(), id -> new Deployed(id, app.config(), resetScale, restart));
         if (rolloutLimit != null) {
           after = awaitRollout(changes, after, rolloutLimit);
         }
@@ -87,17 +104,24 @@ public final class DeployCommand implements Runnable {
     AppView ended =
         changes.await(
             app,
-            view -> view.getLogOffset() >= began.getLogOffset() && (view.getRollout() != RolloutPhase.IN_PROGRESS || view.getRevision() != began.getRevision()),
+            view ->
+                view.getLogOffset() >= began.getLogOffset()
+                    && (view.getRollout() != RolloutPhase.IN_PROGRESS
+                        || view.getRevision() != began.getRevision()),
             limit,
             "revision %s of %s is still rolling out after %s; 'stoker status %s' says why"
                 .formatted(began.getRevision(), app, Figures.span(limit.toMillis()), app));
     if (ended.getRevision() != began.getRevision()) {
-      throw new CommandException("revision %s of %s was replaced by revision %s".formatted(began.getRevision(), app, ended.getRevision()));
+      throw new CommandException(
+          "revision %s of %s was replaced by revision %s"
+              .formatted(began.getRevision(), app, ended.getRevision()));
     }
     if (ended.getRollout() == RolloutPhase.FAILED) {
-      String cause = ended.getLastFailure() == null ? "" : ": " + ended.getLastFailure().getMessage();
+      String cause =
+          ended.getLastFailure() == null ? "" : ": " + ended.getLastFailure().getMessage();
       throw new CommandException(
-          "revision %s of %s would not start, so the previous one still serves%s".formatted(began.getRevision(), app, cause));
+          "revision %s of %s would not start, so the previous one still serves%s"
+              .formatted(began.getRevision(), app, cause));
     }
     return ended;
   }
@@ -108,7 +132,8 @@ public final class DeployCommand implements Runnable {
     List<Kept> kept = new ArrayList<>();
     for (int i = 0; i < inForce.size(); i++) {
       SettingValue setting = inForce.get(i);
-      if (view.getOverridden().contains(setting.field()) && !setting.value().equals(inFile.get(i).value())) {
+      if (view.getOverridden().contains(setting.field())
+          && !setting.value().equals(inFile.get(i).value())) {
         kept.add(new Kept(setting.name(), setting.value(), inFile.get(i).value()));
       }
     }
@@ -133,6 +158,8 @@ public final class DeployCommand implements Runnable {
     return report.app
         + ": "
         + what
-        + (kept.isEmpty() ? "" : "\nkept from 'stoker scale': " + kept + "; --reset-scale drops them");
+        + (kept.isEmpty()
+            ? ""
+            : "\nkept from 'stoker scale': " + kept + "; --reset-scale drops them");
   }
 }

@@ -14,14 +14,20 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker rollback}. */
 @Command(
     name = "rollback",
-    description = {"Return an app to the last earlier revision that worked.", "Scaling settings stay as they are."},
+    description = {
+      "Return an app to the last earlier revision that worked.",
+      "Scaling settings stay as they are."
+    },
     footerHeading = "%nExamples:%n",
     footer = {"  stoker rollback sdxl", "  stoker rollback sdxl --wait 10m"})
 public final class RollbackCommand implements Runnable {
   @Parameters(paramLabel = "APP", description = "The app.")
   private String app;
 
-  @Option(names = "--wait", paramLabel = "TIME", description = "Wait this long for the rollout to end, and fail if it does not.")
+  @Option(
+      names = "--wait",
+      paramLabel = "TIME",
+      description = "Wait this long for the rollout to end, and fail if it does not.")
   private @Nullable Duration limit;
 
   @Mixin private ChangeOptions changeOptions;
@@ -39,7 +45,9 @@ public final class RollbackCommand implements Runnable {
       }
       var report = new Report(app, from, view.getRevision(), view.getRollout());
       String rolling = report.rollout == RolloutPhase.IN_PROGRESS ? ", which is rolling out" : "";
-      output.print(report, () -> app + ": back from revision " + from + " to revision " + report.revision + rolling);
+      output.print(
+          report,
+          () -> app + ": back from revision " + from + " to revision " + report.revision + rolling);
     }
   }
 }

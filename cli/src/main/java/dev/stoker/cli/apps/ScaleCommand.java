@@ -33,12 +33,16 @@ import picocli.CommandLine.Spec;
     })
 public final class ScaleCommand implements Runnable {
   /** Vendors' scale commands take these too. Here they get an answer that says what to do. */
-  private static final List<String> RUNNER_KEYS = List.of("machine_type", "compute_tier", "accelerator_type", "accelerator_count");
+  private static final List<String> RUNNER_KEYS =
+      List.of("machine_type", "compute_tier", "accelerator_type", "accelerator_count");
 
   @Parameters(index = "0", paramLabel = "APP", description = "The app.")
   private String app;
 
-  @Parameters(index = "1..*", paramLabel = "KEY=VALUE", description = "Settings as a file spells them.")
+  @Parameters(
+      index = "1..*",
+      paramLabel = "KEY=VALUE",
+      description = "Settings as a file spells them.")
   private List<String> pairs = new ArrayList<>();
 
   @Mixin private ChangeOptions changeOptions;
@@ -48,13 +52,23 @@ public final class ScaleCommand implements Runnable {
 
   record Changed(String name, String from, String to) {}
 
-  record Report(String app, List<Changed> changed, int wanted, String reason, Map<String, String> settings, List<String> overridden) {}
+  record Report(
+      String app,
+      List<Changed> changed,
+      int wanted,
+      String reason,
+      Map<String, String> settings,
+      List<String> overridden) {}
 
   @Spec
   void addFlags(CommandSpec command) {
     for (Settings.Key key : Settings.keys()) {
-      OptionSpec.Builder flag = flag(key.key()).description(key.help() + ".").hidden(key.vendor() != null);
-      flags.add(key.isFlag() ? flag.arity("0..1").fallbackValue("true").paramLabel("BOOL").build() : flag.build());
+      OptionSpec.Builder flag =
+          flag(key.key()).description(key.help() + ".").hidden(key.vendor() != null);
+      flags.add(
+          key.isFlag()
+              ? flag.arity("0..1").fallbackValue("true").paramLabel("BOOL").build()
+              : flag.build());
     }
     RUNNER_KEYS.forEach(key -> flags.add(flag(key).hidden(true).build()));
     flags.forEach(command::addOption);
@@ -85,7 +99,8 @@ public final class ScaleCommand implements Runnable {
     for (String pair : pairs) {
       String[] parts = pair.split("=", 2);
       if (parts.length != 2) {
-        throw new CommandException("'" + pair + "' is not a setting; write it like max_runners=5 or --max-runners 5");
+        throw new CommandException(
+            "'" + pair + "' is not a setting; write it like max_runners=5 or --max-runners 5");
       }
       values.add(Map.entry(parts[0], parts[1]));
     }
@@ -108,12 +123,17 @@ public final class ScaleCommand implements Runnable {
         overridden.add(setting.name());
       }
     }
-    return new Report(after.getApp(), changed, after.getWanted(), after.getReason(), settings, overridden);
+    return new Report(
+        after.getApp(), changed, after.getWanted(), after.getReason(), settings, overridden);
   }
 
   private static String text(Report report) {
-    String changed = report.changed.stream().map(c -> c.name + " " + c.from + " -> " + c.to).collect(joining(", "));
-    return "%s: %s%nwants %s: %s".formatted(report.app, changed, Figures.count(report.wanted, "runner"), report.reason);
+    String changed =
+        report.changed.stream()
+            .map(c -> c.name + " " + c.from + " -> " + c.to)
+            .collect(joining(", "));
+    return "%s: %s%nwants %s: %s"
+        .formatted(report.app, changed, Figures.count(report.wanted, "runner"), report.reason);
   }
 
   private static String listing(AppView view) {
@@ -121,14 +141,20 @@ public final class ScaleCommand implements Runnable {
     for (SettingValue setting : Settings.describe(view.getConfig())) {
       if (setting.effective()) {
         String source = setting.isDefault() ? "default" : "deploy";
-        table.row(setting.name(), setting.value(), view.getOverridden().contains(setting.field()) ? "stoker scale" : source);
+        table.row(
+            setting.name(),
+            setting.value(),
+            view.getOverridden().contains(setting.field()) ? "stoker scale" : source);
       }
     }
     return table.toString();
   }
 
   private static OptionSpec.Builder flag(String key) {
-    return OptionSpec.builder("--" + key.replace('_', '-')).type(String.class).paramLabel("VALUE").order(1);
+    return OptionSpec.builder("--" + key.replace('_', '-'))
+        .type(String.class)
+        .paramLabel("VALUE")
+        .order(1);
   }
 
   private static String[] footer() {
@@ -136,9 +162,17 @@ public final class ScaleCommand implements Runnable {
     for (Profile vendor : Profile.values()) {
       for (Settings.Key key : Settings.keys()) {
         if (key.vendor() == vendor) {
-          String sets = key.names().stream().map(name -> "--" + name.replace('_', '-')).collect(joining(" and "));
+          String sets =
+              key.names().stream()
+                  .map(name -> "--" + name.replace('_', '-'))
+                  .collect(joining(" and "));
           lines.add(
-              String.format(Locale.ROOT, "  %-10s --%-34s %s", vendor.name().toLowerCase(Locale.ROOT), key.key().replace('_', '-'), sets));
+              String.format(
+                  Locale.ROOT,
+                  "  %-10s --%-34s %s",
+                  vendor.name().toLowerCase(Locale.ROOT),
+                  key.key().replace('_', '-'),
+                  sets));
         }
       }
     }

@@ -17,7 +17,8 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker status}. */
 @Command(
     name = "status",
-    description = "Show all apps in brief, or one in full: its runners, why there are so many, and what is in their way.",
+    description =
+        "Show all apps in brief, or one in full: its runners, why there are so many, and what is in their way.",
     footerHeading = "%nExamples:%n",
     footer = {"  stoker status", "  stoker status sdxl", "  stoker status sdxl --json | jq .load"})
 public final class StatusCommand implements Runnable {
@@ -33,7 +34,9 @@ public final class StatusCommand implements Runnable {
     views.values().forEach(view -> hideVariables(view.getConfig().getRunner()));
     if (app == null) {
       List<AppView> shown =
-          views.values().stream().filter(view -> !view.getDeleted() || StatusText.runners(view.getLoad()) > 0).toList();
+          views.values().stream()
+              .filter(view -> !view.getDeleted() || StatusText.runners(view.getLoad()) > 0)
+              .toList();
       output.print(Map.of("apps", shown), () -> StatusText.overview(shown));
       return;
     }
@@ -46,6 +49,7 @@ public final class StatusCommand implements Runnable {
 
   /** People paste a status into chats and bug reports. */
   private static void hideVariables(RunnerSpec runner) {
-    runner.setEnv(runner.getEnv().stream().map(pair -> new Pair(pair.getName(), "(hidden)")).toList());
+    runner.setEnv(
+        runner.getEnv().stream().map(pair -> new Pair(pair.getName(), "(hidden)")).toList());
   }
 }

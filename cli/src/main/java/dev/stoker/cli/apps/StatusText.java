@@ -38,7 +38,18 @@ final class StatusText {
     if (views.isEmpty()) {
       return "No app is deployed. 'stoker deploy FILE' adds one.";
     }
-    var table = new Columns().row("APP", "REVISION", "WANTED", "READY", "STARTING", "DRAINING", "RUNNING", "QUEUED", "NOTE");
+    var table =
+        new Columns()
+            .row(
+                "APP",
+                "REVISION",
+                "WANTED",
+                "READY",
+                "STARTING",
+                "DRAINING",
+                "RUNNING",
+                "QUEUED",
+                "NOTE");
     for (AppView view : views) {
       Load load = view.getLoad();
       table.row(
@@ -60,14 +71,29 @@ final class StatusText {
     Scaling scaling = view.getConfig().getScaling();
     String state = state(view);
     var facts = new Columns();
-    facts.row("App", view.getApp() + " (" + words(view.getConfig().getProfile()) + " profile), as of " + clock(view.getTime()));
+    facts.row(
+        "App",
+        view.getApp()
+            + " ("
+            + words(view.getConfig().getProfile())
+            + " profile), as of "
+            + clock(view.getTime()));
     facts.row("Revision", view.getRevision() + (state.isEmpty() ? "" : ", " + state));
-    facts.row("Wanted", view.getWanted() + " (from " + view.getWorkings().getMinRunners() + " to " + scaling.getMaxRunners() + "): " + view.getReason());
+    facts.row(
+        "Wanted",
+        view.getWanted()
+            + " (from "
+            + view.getWorkings().getMinRunners()
+            + " to "
+            + scaling.getMaxRunners()
+            + "): "
+            + view.getReason());
     facts.row(
         "Runners",
         "%s ready, %s starting, %s waiting for capacity, %s draining"
             .formatted(load.getReady(), load.getStarting(), load.getPending(), load.getDraining()));
-    facts.row("Requests", count(load.getRunning()) + " running, " + count(load.getQueued()) + " queued");
+    facts.row(
+        "Requests", count(load.getRunning()) + " running, " + count(load.getQueued()) + " queued");
     facts.row("So far", totals(view.getTotals()));
     spread(facts, "Waits", view.getWaits());
     spread(facts, "Durations", view.getDurations());
@@ -92,10 +118,14 @@ final class StatusText {
       return "deleted";
     }
     RolloutPhase rollout = view.getRollout();
-    long moved = view.getRunners().stream().filter(runner -> runner.getRevision() == view.getRevision()).count();
+    long moved =
+        view.getRunners().stream()
+            .filter(runner -> runner.getRevision() == view.getRevision())
+            .count();
     return switch (rollout) {
       case DONE -> "";
-      case IN_PROGRESS -> "rolling out: " + moved + " of " + count(view.getRunners().size(), "runner") + " on it";
+      case IN_PROGRESS ->
+          "rolling out: " + moved + " of " + count(view.getRunners().size(), "runner") + " on it";
       case FAILED -> "would not start; the previous revision serves";
     };
   }
@@ -127,12 +157,17 @@ final class StatusText {
       facts.row(
           label,
           "p50 %s, p95 %s, p99 %s, of the latest %s"
-              .formatted(span(recent.getP50Millis()), span(recent.getP95Millis()), span(recent.getP99Millis()), count(recent.getCount())));
+              .formatted(
+                  span(recent.getP50Millis()),
+                  span(recent.getP95Millis()),
+                  span(recent.getP99Millis()),
+                  count(recent.getCount())));
     }
   }
 
   private static String objective(Scaling scaling, AppView view) {
-    String percentile = BigDecimal.valueOf(scaling.getMaxWaitPercentile()).stripTrailingZeros().toPlainString();
+    String percentile =
+        BigDecimal.valueOf(scaling.getMaxWaitPercentile()).stripTrailingZeros().toPlainString();
     String goal = percentile + "% start within " + Durations.format(scaling.getMaxWaitMillis());
     Forecast forecast = view.getWorkings().getForecast();
     if (forecast == null) {
@@ -144,13 +179,16 @@ final class StatusText {
             goal,
             percent(forecast.getObservedLateShare()),
             percent(forecast.getExpectedLateShare()),
-            budget < 0 ? "over budget by " + count(-budget, "request") : "budget for " + count(budget, "more late request"),
+            budget < 0
+                ? "over budget by " + count(-budget, "request")
+                : "budget for " + count(budget, "more late request"),
             forecast.getObstacle() == null ? "" : "; it cannot be met");
   }
 
   private static void failure(Columns facts, RunnerFailure failure) {
     String message = failure.getMessage();
-    boolean codeNeeded = failure.getExitCode() != null && !message.contains("code " + failure.getExitCode());
+    boolean codeNeeded =
+        failure.getExitCode() != null && !message.contains("code " + failure.getExitCode());
     facts.row(
         "Last failure",
         "%s %s (revision %s) %s: %s%s"
@@ -166,13 +204,15 @@ final class StatusText {
 
   private static String runnerTable(AppView view, long now) {
     int slots = view.getConfig().getScaling().getSlots();
-    var table = new Columns().row("RUNNER", "REVISION", "PHASE", "FOR", "SLOTS", "SERVED", "MACHINE");
+    var table =
+        new Columns().row("RUNNER", "REVISION", "PHASE", "FOR", "SLOTS", "SERVED", "MACHINE");
     List<RunnerView> shown = view.getRunners().stream().limit(MOST_RUNNERS_SHOWN).toList();
     for (RunnerView runner : shown) {
       table.row(
           runner.getId(),
           runner.getRevision(),
-          words(runner.getPhase()) + (runner.getStopReason() == null ? "" : " (" + words(runner.getStopReason()) + ")"),
+          words(runner.getPhase())
+              + (runner.getStopReason() == null ? "" : " (" + words(runner.getStopReason()) + ")"),
           span(Math.max(0, now - runner.getSince()) / 1000 * 1000),
           runner.getHeld() + (slots == 0 ? "" : "/" + slots),
           runner.getServed(),
@@ -183,7 +223,8 @@ final class StatusText {
   }
 
   private static String machine(Placement placement) {
-    String gpus = placement.getGpus().isEmpty() ? "" : ", GPU " + String.join(",", placement.getGpus());
+    String gpus =
+        placement.getGpus().isEmpty() ? "" : ", GPU " + String.join(",", placement.getGpus());
     return placement.getMachineType() + " on " + placement.getHost() + gpus;
   }
 

@@ -33,7 +33,8 @@ public final class Columns {
     for (List<String> row : rows) {
       var line = new StringBuilder();
       for (int i = 0; i < row.size(); i++) {
-        line.append(row.get(i)).append(" ".repeat(Math.max(0, widths[i] - row.get(i).length()) + 2));
+        line.append(row.get(i))
+            .append(" ".repeat(Math.max(0, widths[i] - row.get(i).length()) + 2));
       }
       text.append(line.toString().stripTrailing()).append('\n');
     }

@@ -10,7 +10,8 @@ import java.util.Locale;
 
 /** Numbers and times, rounded for people. */
 public final class Figures {
-  private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("HH:mm:ss", Locale.ROOT);
+  private static final DateTimeFormatter TIME =
+      DateTimeFormatter.ofPattern("HH:mm:ss", Locale.ROOT);
 
   private Figures() {}
 
@@ -34,7 +35,11 @@ public final class Figures {
   /** A span to about three digits: {@code 840ms}, {@code 12.3s}, {@code 4m10s}, {@code 2d3h}. */
   public static String span(long millis) {
     long step =
-        millis < 1_000 ? 1 : millis < 60_000 ? 100 : millis < 3_600_000 ? 1_000 : millis < 86_400_000 ? 60_000 : 3_600_000;
+        millis < 1_000
+            ? 1
+            : millis < 60_000
+                ? 100
+                : millis < 3_600_000 ? 1_000 : millis < 86_400_000 ? 60_000 : 3_600_000;
     return Durations.format(Math.max(0, (millis + step / 2) / step * step));
   }
 

@@ -1,10 +1,9 @@
 package dev.stoker.cli.demo;
 
-import ch.qos.logback.classic.Level;
-import ch.qos.logback.classic.Logger;
-import org.slf4j.LoggerFactory;
 import static java.util.stream.Collectors.joining;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import dev.stoker.appfile.AppFile;
 import dev.stoker.appfile.AppFiles;
 import dev.stoker.appfile.Change;
@@ -31,6 +30,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -55,19 +55,35 @@ public final class DemoCommand implements Callable<Integer> {
   private static final Duration DEFAULT_LENGTH = Duration.ofSeconds(40);
   private static final Duration LONGEST_GENERATED = Duration.ofDays(1);
 
-  @Parameters(paramLabel = "FILE", arity = "0..1", description = "An app file whose scaling settings to use, as they are. The server is still the example's.")
+  @Parameters(
+      paramLabel = "FILE",
+      arity = "0..1",
+      description =
+          "An app file whose scaling settings to use, as they are. The server is still the example's.")
   private @Nullable Path appFile;
 
-  @Option(names = "--trace", paramLabel = "FILE", description = "Play this trace's arrivals and durations.")
+  @Option(
+      names = "--trace",
+      paramLabel = "FILE",
+      description = "Play this trace's arrivals and durations.")
   private @Nullable Path traceFile;
 
-  @Option(names = "--speed", paramLabel = "N", description = "Divide arrivals and durations by this (default: 1).")
+  @Option(
+      names = "--speed",
+      paramLabel = "N",
+      description = "Divide arrivals and durations by this (default: 1).")
   private double speed = 1;
 
-  @Option(names = "--for", paramLabel = "TIME", description = "Send requests for this long (default: 40s, or the whole trace).")
+  @Option(
+      names = "--for",
+      paramLabel = "TIME",
+      description = "Send requests for this long (default: 40s, or the whole trace).")
   private @Nullable Duration length;
 
-  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A scaling setting. Repeat it for more.")
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "A scaling setting. Repeat it for more.")
   private Map<String, String> overrides = new LinkedHashMap<>();
 
   @Mixin private DevOptions devOptions;
@@ -86,12 +102,21 @@ public final class DemoCommand implements Callable<Integer> {
       var app = new AppFile(Path.of(APP), "demo", APP, config, List.of(), List.of(), List.of());
       Dev dev = devOptions.startThrowaway(lifetime, List.of(app));
       story.println("Dashboard: " + dev.url() + "/");
-      story.println("Kafka:     " + dev.cluster().bootstrap() + " (for --bootstrap, with 'stoker status' and the rest)");
+      story.println(
+          "Kafka:     "
+              + dev.cluster().bootstrap()
+              + " (for --bootstrap, with 'stoker status' and the rest)");
       story.println("App:       " + APP + ", with " + describe(config));
-      story.println("Sending " + Figures.count(trace.size(), "request") + " over " + Figures.span(trace.lastArrivalMillis()) + ".");
+      story.println(
+          "Sending "
+              + Figures.count(trace.size(), "request")
+              + " over "
+              + Figures.span(trace.lastArrivalMillis())
+              + ".");
       story.println();
       Optional<DemoRun.Outcome> outcome =
-          new DemoRun(APP, trace).play(dev, lifetime, decision -> story.println(DecisionLine.of(decision)));
+          new DemoRun(APP, trace)
+              .play(dev, lifetime, decision -> story.println(DecisionLine.of(decision)));
       outcome.ifPresent(this::report);
     }
     return 0;
@@ -99,7 +124,8 @@ public final class DemoCommand implements Callable<Integer> {
 
   /** The decisions tell the story, and the roles' own lines would tell it twice. */
   private static void quietRoles() {
-    if (System.getenv("STOKER_LOG") == null && LoggerFactory.getLogger("dev.stoker") instanceof Logger logger) {
+    if (System.getenv("STOKER_LOG") == null
+        && LoggerFactory.getLogger("dev.stoker") instanceof Logger logger) {
       logger.setLevel(Level.WARN);
     }
   }
@@ -109,7 +135,9 @@ public final class DemoCommand implements Callable<Integer> {
     output.print(summary, summary::text);
     if (summary.unaccounted() > 0) {
       throw new CommandException(
-          "unaccounted for: " + Figures.count(summary.unaccounted(), "request") + outcome.fault().map(fault -> "; " + fault).orElse(""));
+          "unaccounted for: "
+              + Figures.count(summary.unaccounted(), "request")
+              + outcome.fault().map(fault -> "; " + fault).orElse(""));
     }
   }
 
@@ -121,7 +149,10 @@ public final class DemoCommand implements Callable<Integer> {
       throw new CommandException("--for is 0s; it must be longer");
     }
     if (traceFile != null) {
-      return DemoPlan.played(traceOptions.read(traceFile, output.err()), speed, length == null ? Long.MAX_VALUE : length.toMillis());
+      return DemoPlan.played(
+          traceOptions.read(traceFile, output.err()),
+          speed,
+          length == null ? Long.MAX_VALUE : length.toMillis());
     }
     long millis = (length == null ? DEFAULT_LENGTH : length).toMillis();
     if (millis * speed > LONGEST_GENERATED.toMillis()) {
@@ -131,7 +162,8 @@ public final class DemoCommand implements Callable<Integer> {
   }
 
   private AppConfig config(Trace trace) {
-    AppConfig base = appFile == null ? DemoPlan.settingsFor(trace) : AppFiles.read(appFile).config();
+    AppConfig base =
+        appFile == null ? DemoPlan.settingsFor(trace) : AppFiles.read(appFile).config();
     RunnerSpec declared = base.getRunner();
     base.setRunner(
         RunnerSpec.newBuilder()

@@ -28,7 +28,10 @@ final class DemoPlan {
       long phase = second % CYCLE_SECONDS;
       int requests = phase < 5 ? 1 : phase < 11 ? 10 : phase < 15 ? 2 : 0;
       for (int i = 0; i < requests; i++) {
-        trace.add(second * 1000 + i * 1000L / requests, 500 + random.nextInt(1000), 20 + random.nextInt(60));
+        trace.add(
+            second * 1000 + i * 1000L / requests,
+            500 + random.nextInt(1000),
+            20 + random.nextInt(60));
       }
     }
     return trace.build();

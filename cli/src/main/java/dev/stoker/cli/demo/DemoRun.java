@@ -1,6 +1,5 @@
 package dev.stoker.cli.demo;
 
-import java.util.concurrent.CompletableFuture;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Decision;
 import dev.stoker.avro.Load;
@@ -12,6 +11,7 @@ import dev.stoker.lab.trace.Trace;
 import dev.stoker.schemas.Topic;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -43,10 +43,18 @@ final class DemoRun {
   }
 
   /** Empty if the lifetime ended first, as on Ctrl-C. */
-  Optional<Outcome> play(Dev dev, Lifetime lifetime, Consumer<Decision> decisions) throws InterruptedException {
-    lifetime.add(Tail.of(dev.cluster(), Topic.RESULTS).fromEnd().open().follow(entry -> ledger.record(entry.value())));
+  Optional<Outcome> play(Dev dev, Lifetime lifetime, Consumer<Decision> decisions)
+      throws InterruptedException {
     lifetime.add(
-        Tail.of(dev.cluster(), Topic.DECISIONS).key(app).fromEnd().open()
+        Tail.of(dev.cluster(), Topic.RESULTS)
+            .fromEnd()
+            .open()
+            .follow(entry -> ledger.record(entry.value())));
+    lifetime.add(
+        Tail.of(dev.cluster(), Topic.DECISIONS)
+            .key(app)
+            .fromEnd()
+            .open()
             .follow(
                 entry -> {
                   decisions.accept(entry.value());
@@ -56,7 +64,7 @@ final class DemoRun {
     AppViews views = lifetime.add(AppViews.follow(dev.cluster(), view -> {}));
     CompletableFuture<Void> ended = CompletableFuture.runAsync(lifetime::await);
     stopped = ended::isDone;
-views.caughtUp().join();
+    views.caughtUp().join();
     AppView before = views.get(app).orElseThrow();
 
     long began = System.nanoTime();
@@ -64,20 +72,23 @@ views.caughtUp().join();
     awaitRequests();
     await(SCALE_DOWN_PATIENCE, () -> isAtRest(views.get(app).orElseThrow()));
     if (ended.isDone()) {
-// This throws if a role failed.
-lifetime.await();
+      // This throws if a role failed.
+      lifetime.await();
       return Optional.empty();
     }
     AppView after = views.get(app).orElseThrow();
     int runners = runners(after.getLoad());
     Ledger.Account account = ledger.account();
     long elapsedMillis = (System.nanoTime() - began) / 1_000_000;
-    var summary = DemoSummary.of(account, before, after, Math.max(peakRunners.get(), runners), runners, elapsedMillis);
+    var summary =
+        DemoSummary.of(
+            account, before, after, Math.max(peakRunners.get(), runners), runners, elapsedMillis);
     return Optional.of(new Outcome(summary, Optional.ofNullable(account.firstFault())));
   }
 
   private void awaitRequests() throws InterruptedException {
-    long longest = IntStream.range(0, trace.size()).mapToLong(trace::durationMillis).max().orElse(0);
+    long longest =
+        IntStream.range(0, trace.size()).mapToLong(trace::durationMillis).max().orElse(0);
     boolean advancing = true;
     while (advancing && ledger.done() < trace.size()) {
       int done = ledger.done();

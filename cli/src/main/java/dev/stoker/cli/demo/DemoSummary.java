@@ -30,11 +30,19 @@ record DemoSummary(
   record Spread(double p50, double p95, double p99) {}
 
   /** The view from before the traffic matters when --data or --bootstrap holds an earlier demo. */
-  static DemoSummary of(Ledger.Account account, AppView before, AppView view, int peakRunners, int finalRunners, long elapsedMillis) {
+  static DemoSummary of(
+      Ledger.Account account,
+      AppView before,
+      AppView view,
+      int peakRunners,
+      int finalRunners,
+      long elapsedMillis) {
     long starts = view.getTotals().getStarts() - before.getTotals().getStarts();
-    ToLongFunction<MachineUsage> all = u -> u.getStartingMillis() + u.getBusyMillis() + u.getIdleMillis() + u.getDrainingMillis();
+    ToLongFunction<MachineUsage> all =
+        u -> u.getStartingMillis() + u.getBusyMillis() + u.getIdleMillis() + u.getDrainingMillis();
     long billed = sum(view, all) - sum(before, all);
-    long starting = sum(view, MachineUsage::getStartingMillis) - sum(before, MachineUsage::getStartingMillis);
+    long starting =
+        sum(view, MachineUsage::getStartingMillis) - sum(before, MachineUsage::getStartingMillis);
     Waits waits = account.waits();
     return new DemoSummary(
         view.getApp(),
@@ -49,7 +57,10 @@ record DemoSummary(
         finalRunners,
         billed / 1e3,
         Math.round((double) starting / Math.max(starts, 1)) / 1e3,
-        new Spread(waits.percentileMillis(50) / 1e3, waits.percentileMillis(95) / 1e3, waits.percentileMillis(99) / 1e3),
+        new Spread(
+            waits.percentileMillis(50) / 1e3,
+            waits.percentileMillis(95) / 1e3,
+            waits.percentileMillis(99) / 1e3),
         elapsedMillis / 1e3);
   }
 
@@ -59,8 +70,17 @@ record DemoSummary(
         .row(
             "Requests",
             "%s: %s completed, %s refused, %s failed, %s unaccounted for"
-                .formatted(count(requests), count(completed), count(rejected), count(failed), count(unaccounted)))
-        .row("Waits", "p50 %s, p95 %s, p99 %s".formatted(spanOf(waitSeconds.p50), spanOf(waitSeconds.p95), spanOf(waitSeconds.p99)))
+                .formatted(
+                    count(requests),
+                    count(completed),
+                    count(rejected),
+                    count(failed),
+                    count(unaccounted)))
+        .row(
+            "Waits",
+            "p50 %s, p95 %s, p99 %s"
+                .formatted(
+                    spanOf(waitSeconds.p50), spanOf(waitSeconds.p95), spanOf(waitSeconds.p99)))
         .row("Runners", "0 -> " + peakRunners + " -> " + finalRunners)
         .row("Cold starts", count(starts) + ", of " + spanOf(coldStartSeconds) + " on average")
         .row("Runner time", decimal(runnerSeconds, 0) + " s in " + spanOf(elapsedSeconds))

@@ -19,7 +19,8 @@ import java.util.regex.Pattern;
  * {"number": 7, "millis": 800, "tokens": 20}}. It uses the JDK alone, so that it starts quickly.
  */
 final class ExampleServer {
-  private static final Pattern FIELD = Pattern.compile("\"(number|millis|tokens)\"\\s*:\\s*(\\d{1,12})");
+  private static final Pattern FIELD =
+      Pattern.compile("\"(number|millis|tokens)\"\\s*:\\s*(\\d{1,12})");
   private static final int MOST_BODY_BYTES = 4096;
   private static final int BACKLOG = 1024;
 
@@ -28,18 +29,28 @@ final class ExampleServer {
   /** The command that runs it on this JVM's own Java. */
   static List<String> command() {
     try {
-      Path jar = Path.of(ExampleServer.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+      Path jar =
+          Path.of(ExampleServer.class.getProtectionDomain().getCodeSource().getLocation().toURI());
       return List.of(
           Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-          "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx64m", "-Xss256k",
-          "-Dsun.net.httpserver.nodelay=true", "-cp", jar.toString(), ExampleServer.class.getName());
+          "-XX:TieredStopAtLevel=1",
+          "-XX:+UseSerialGC",
+          "-XX:-UsePerfData",
+          "-Xmx64m",
+          "-Xss256k",
+          "-Dsun.net.httpserver.nodelay=true",
+          "-cp",
+          jar.toString(),
+          ExampleServer.class.getName());
     } catch (URISyntaxException e) {
       throw new IllegalStateException("cannot tell where Stoker's jar is", e);
     }
   }
 
   public static void main(String[] args) throws IOException {
-    var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), Integer.parseInt(System.getenv("PORT")));
+    var address =
+        new InetSocketAddress(
+            InetAddress.getLoopbackAddress(), Integer.parseInt(System.getenv("PORT")));
     HttpServer server = HttpServer.create(address, BACKLOG);
     server.createContext("/", ExampleServer::answer);
     server.setExecutor(Executors.newCachedThreadPool());
@@ -51,7 +62,8 @@ final class ExampleServer {
     try (exchange) {
       long number = 0;
       long tokens = 0;
-      Matcher field = FIELD.matcher(new String(exchange.getRequestBody().readNBytes(MOST_BODY_BYTES), UTF_8));
+      Matcher field =
+          FIELD.matcher(new String(exchange.getRequestBody().readNBytes(MOST_BODY_BYTES), UTF_8));
       while (field.find()) {
         long value = Long.parseLong(field.group(2));
         switch (field.group(1)) {

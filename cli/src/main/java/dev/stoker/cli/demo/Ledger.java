@@ -20,7 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class Ledger {
   /** Every request sent is in exactly one count. Only a fault of Stoker's makes one unaccounted. */
-  record Account(int requests, int completed, int rejected, int failed, int unaccounted, Waits waits, @Nullable String firstFault) {}
+  record Account(
+      int requests,
+      int completed,
+      int rejected,
+      int failed,
+      int unaccounted,
+      Waits waits,
+      @Nullable String firstFault) {}
 
   private final Trace trace;
   private final Map<String, Integer> accepted = new HashMap<>();
@@ -75,7 +82,11 @@ final class Ledger {
       Result outcome = outcomes.get(entry.getKey());
       int request = entry.getValue();
       if (outcome == null || repeated.contains(entry.getKey())) {
-        fault("request " + entry.getKey() + " has " + (outcome == null ? "no result" : "two results"));
+        fault(
+            "request "
+                + entry.getKey()
+                + " has "
+                + (outcome == null ? "no result" : "two results"));
       } else if (outcome.getStatus() != RequestStatus.COMPLETED) {
         refusedLater += outcome.getVersion() == 1 ? 1 : 0;
         failed += outcome.getVersion() == 1 ? 0 : 1;
@@ -88,12 +99,20 @@ final class Ledger {
     }
     int refused = rejected + refusedLater;
     int unaccounted = trace.size() - completed - refused - failed;
-    return new Account(trace.size(), completed, refused, failed, unaccounted, new Waits(waits.build().toArray()), firstFault);
+    return new Account(
+        trace.size(),
+        completed,
+        refused,
+        failed,
+        unaccounted,
+        new Waits(waits.build().toArray()),
+        firstFault);
   }
 
   private boolean isAnswerTo(int request, Response response) {
     String body = UTF_8.decode(response.getBody().duplicate()).toString();
-    return response.getStatus() == 200 && body.equals(ExampleServer.answerTo(request, trace.tokens(request)));
+    return response.getStatus() == 200
+        && body.equals(ExampleServer.answerTo(request, trace.tokens(request)));
   }
 
   private void fault(String fault) {

@@ -17,10 +17,14 @@ final class Traffic {
   private static final int MOST_CONNECTIONS = 64;
   private static final Duration SUBMIT_TIMEOUT = Duration.ofMinutes(2);
   private static final Pattern REQUEST_ID = Pattern.compile("\"request_id\"\\s*:\\s*\"([^\"]+)\"");
-  private static final Pattern REFUSAL = Pattern.compile("\"(scaling_up|at_capacity|queue_full|DEPLOYMENT_SCALING_UP)\"");
+  private static final Pattern REFUSAL =
+      Pattern.compile("\"(scaling_up|at_capacity|queue_full|DEPLOYMENT_SCALING_UP)\"");
 
   private final HttpClient client =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).build();
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .proxy(HttpClient.Builder.NO_PROXY)
+          .build();
   private final Semaphore connections = new Semaphore(MOST_CONNECTIONS);
   private final URI submit;
   private final Ledger ledger;
@@ -34,9 +38,12 @@ final class Traffic {
   void play(Trace trace, BooleanSupplier stopped) throws InterruptedException {
     long began = System.nanoTime();
     for (int request = 0; request < trace.size() && !stopped.getAsBoolean(); request++) {
-      TimeUnit.NANOSECONDS.sleep(began + trace.arrivalMillis(request) * 1_000_000 - System.nanoTime());
+      TimeUnit.NANOSECONDS.sleep(
+          began + trace.arrivalMillis(request) * 1_000_000 - System.nanoTime());
       connections.acquire();
-      send(request, ExampleServer.request(request, trace.durationMillis(request), trace.tokens(request)));
+      send(
+          request,
+          ExampleServer.request(request, trace.durationMillis(request), trace.tokens(request)));
     }
   }
 

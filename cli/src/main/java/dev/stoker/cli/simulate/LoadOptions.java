@@ -9,16 +9,32 @@ final class LoadOptions {
   private static final double MOST = 4096;
   private static final double GIBIBYTE = 1L << 30;
 
-  @Option(names = "--cpu-per-request", paramLabel = "CORES", order = 10, description = "For an app that scales on CPU: what each running request uses.")
+  @Option(
+      names = "--cpu-per-request",
+      paramLabel = "CORES",
+      order = 10,
+      description = "For an app that scales on CPU: what each running request uses.")
   private double coresPerRequest;
 
-  @Option(names = "--idle-cpu", paramLabel = "CORES", order = 11, description = "What an empty runner uses (default: 0).")
+  @Option(
+      names = "--idle-cpu",
+      paramLabel = "CORES",
+      order = 11,
+      description = "What an empty runner uses (default: 0).")
   private double idleCores;
 
-  @Option(names = "--memory-per-request", paramLabel = "GIB", order = 12, description = "For an app that scales on memory: what each running request uses.")
+  @Option(
+      names = "--memory-per-request",
+      paramLabel = "GIB",
+      order = 12,
+      description = "For an app that scales on memory: what each running request uses.")
   private double gibibytesPerRequest;
 
-  @Option(names = "--idle-memory", paramLabel = "GIB", order = 13, description = "What an empty runner uses (default: 0).")
+  @Option(
+      names = "--idle-memory",
+      paramLabel = "GIB",
+      order = 13,
+      description = "What an empty runner uses (default: 0).")
   private double idleGibibytes;
 
   LoadModel model() {

@@ -48,7 +48,13 @@ public final class Progress implements DoubleConsumer, AutoCloseable {
     int filled = (int) (share * WIDTH);
     long secondsLeft = share < 0.01 ? 0 : Math.round((now - began) * (1 - share) / share / 1000);
     String line =
-        label + " [" + "#".repeat(filled) + ".".repeat(WIDTH - filled) + "] " + (int) (share * 100) + "%"
+        label
+            + " ["
+            + "#".repeat(filled)
+            + ".".repeat(WIDTH - filled)
+            + "] "
+            + (int) (share * 100)
+            + "%"
             + (secondsLeft == 0 ? "" : ", about " + Figures.span(secondsLeft * 1000) + " left");
     if (terminal) {
       err.print("\r" + line + " ".repeat(Math.max(0, drawn - line.length())));

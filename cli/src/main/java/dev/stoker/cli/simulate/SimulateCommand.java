@@ -52,34 +52,71 @@ public final class SimulateCommand implements Callable<Integer> {
   @Parameters(paramLabel = "FILE", description = "The app file, Stoker's or a vendor's.")
   private Path file;
 
-  @Option(names = "--trace", paramLabel = "FILE", required = true, description = "Requests, as CSV or JSON Lines.")
+  @Option(
+      names = "--trace",
+      paramLabel = "FILE",
+      required = true,
+      description = "Requests, as CSV or JSON Lines.")
   private Path traceFile;
 
-  @Option(names = "--cold-start", paramLabel = "TIME", defaultValue = "30s", description = "Time from a runner's launch until it is ready (default: ${DEFAULT-VALUE}).")
+  @Option(
+      names = "--cold-start",
+      paramLabel = "TIME",
+      defaultValue = "30s",
+      description = "Time from a runner's launch until it is ready (default: ${DEFAULT-VALUE}).")
   private Duration coldStart;
 
-  @Option(names = "--stop-time", paramLabel = "TIME", defaultValue = "0s", description = "Time that an empty runner takes to go, which is billed (default: ${DEFAULT-VALUE}).")
+  @Option(
+      names = "--stop-time",
+      paramLabel = "TIME",
+      defaultValue = "0s",
+      description =
+          "Time that an empty runner takes to go, which is billed (default: ${DEFAULT-VALUE}).")
   private Duration stopTime;
 
-  @Option(names = "--until", paramLabel = "TIME", description = "End at this time (default: when the last request ends).")
+  @Option(
+      names = "--until",
+      paramLabel = "TIME",
+      description = "End at this time (default: when the last request ends).")
   private @Nullable Duration until;
 
-  @Option(names = "--warm-up", paramLabel = "TIME", defaultValue = "0s", description = "Leave requests that arrive before this out of waits and lateness.")
+  @Option(
+      names = "--warm-up",
+      paramLabel = "TIME",
+      defaultValue = "0s",
+      description = "Leave requests that arrive before this out of waits and lateness.")
   private Duration warmUp;
 
-  @Option(names = "--late-after", paramLabel = "TIME", description = "A request that has not started after this long is late (default: max_wait, else 5s).")
+  @Option(
+      names = "--late-after",
+      paramLabel = "TIME",
+      description =
+          "A request that has not started after this long is late (default: max_wait, else 5s).")
   private @Nullable Duration lateAfter;
 
-  @Option(names = "--price", paramLabel = "AMOUNT", description = "Price of one runner for one hour.")
+  @Option(
+      names = "--price",
+      paramLabel = "AMOUNT",
+      description = "Price of one runner for one hour.")
   private @Nullable Double price;
 
-  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A scaling setting in place of the file's. Repeat it for more.")
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "A scaling setting in place of the file's. Repeat it for more.")
   private Map<String, String> overrides = new LinkedHashMap<>();
 
-  @Option(names = "--start", paramLabel = "DATE", description = "Date of time 0, for schedules: 2025-03-03 or 2025-03-03T08:00 (default: the trace's, else a Monday 00:00 UTC).")
+  @Option(
+      names = "--start",
+      paramLabel = "DATE",
+      description =
+          "Date of time 0, for schedules: 2025-03-03 or 2025-03-03T08:00 (default: the trace's, else a Monday 00:00 UTC).")
   private @Nullable String start;
 
-  @Option(names = "--html", paramLabel = "FILE", description = "Also write the figures and charts as one HTML file.")
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "Also write the figures and charts as one HTML file.")
   private @Nullable Path html;
 
   @Mixin private LoadOptions load;
@@ -141,14 +178,18 @@ public final class SimulateCommand implements Callable<Integer> {
       Instant instant =
           text.matches(".*T.*[Z+-].*")
               ? OffsetDateTime.parse(text).toInstant()
-              : (text.contains("T") ? LocalDateTime.parse(text) : LocalDate.parse(text).atStartOfDay())
+              : (text.contains("T")
+                      ? LocalDateTime.parse(text)
+                      : LocalDate.parse(text).atStartOfDay())
                   .atZone(traceOptions.zone())
                   .toInstant();
-      if (instant.isAfter(Instant.EPOCH) && instant.isBefore(Instant.parse("2200-01-01T00:00:00Z"))) {
+      if (instant.isAfter(Instant.EPOCH)
+          && instant.isBefore(Instant.parse("2200-01-01T00:00:00Z"))) {
         return instant;
       }
     } catch (DateTimeException e) {
-      throw new CommandException("--start is '" + written + "'; write it like 2025-03-03 or 2025-03-03T08:00+01:00", e);
+      throw new CommandException(
+          "--start is '" + written + "'; write it like 2025-03-03 or 2025-03-03T08:00+01:00", e);
     }
     throw new CommandException("--start is '" + written + "'; it must be from 1970 to 2199");
   }
@@ -157,7 +198,9 @@ public final class SimulateCommand implements Callable<Integer> {
   private void noteSurprises(AppConfig config, Trace trace, SimulationResult result) {
     var scaling = config.getScaling();
     if (result.requests() < trace.size()) {
-      note("requests that arrive after --until are not simulated: " + (trace.size() - result.requests()));
+      note(
+          "requests that arrive after --until are not simulated: "
+              + (trace.size() - result.requests()));
     }
     if (result.measured() == 0) {
       note("no request after the warm-up was measured, so waits and lateness say nothing");
@@ -166,11 +209,14 @@ public final class SimulateCommand implements Callable<Integer> {
       note("--cold-start is not below the app's startup_timeout, so no runner becomes ready");
     }
     if (!scaling.getSchedule().isEmpty() && start == null && trace.startsAt().isEmpty()) {
-      note("the trace has no dates, so for the schedule it begins on a Monday at 00:00 UTC; --start changes that");
+      note(
+          "the trace has no dates, so for the schedule it begins on a Monday at 00:00 UTC; --start changes that");
     }
-    if (scaling.getTargets().stream().anyMatch(target -> target.getMetric() == Metric.TOKENS_PER_SECOND)
+    if (scaling.getTargets().stream()
+            .anyMatch(target -> target.getMetric() == Metric.TOKENS_PER_SECOND)
         && IntStream.range(0, trace.size()).allMatch(request -> trace.tokens(request) == 0)) {
-      note("the app scales on tokens, but the trace counts none; name its column with --output-tokens-column");
+      note(
+          "the app scales on tokens, but the trace counts none; name its column with --output-tokens-column");
     }
   }
 

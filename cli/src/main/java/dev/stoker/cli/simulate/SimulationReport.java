@@ -58,7 +58,9 @@ record SimulationReport(
             seconds(waits.percentileMillis(99)),
             seconds(waits.percentileMillis(100))),
         seconds(result.endMillis()),
-        result.timeline().stream().map(step -> List.<Number>of(seconds(step.millis()), step.runners())).toList());
+        result.timeline().stream()
+            .map(step -> List.<Number>of(seconds(step.millis()), step.runners()))
+            .toList());
   }
 
   Columns lines(long coldStartMillis) {
@@ -67,18 +69,34 @@ record SimulationReport(
     lines.row(
         "Requests",
         "%s: %s completed, %s refused, %s failed%s"
-            .formatted(count(requests), count(completed), count(rejected), count(failed), unfinished == 0 ? "" : ", " + count(unfinished) + " unfinished"));
+            .formatted(
+                count(requests),
+                count(completed),
+                count(rejected),
+                count(failed),
+                unfinished == 0 ? "" : ", " + count(unfinished) + " unfinished"));
     lines.row(
         "Waits",
         "p50 %s, p95 %s, p99 %s, longest %s"
-            .formatted(spanOf(waitSeconds.p50), spanOf(waitSeconds.p95), spanOf(waitSeconds.p99), spanOf(waitSeconds.max)));
+            .formatted(
+                spanOf(waitSeconds.p50),
+                spanOf(waitSeconds.p95),
+                spanOf(waitSeconds.p99),
+                spanOf(waitSeconds.max)));
     lines.row(
         "Late",
-        "%s did not start within %s (%s of %s)".formatted(percent(lateFraction), spanOf(lateAfterSeconds), count(late), count(measured)));
+        "%s did not start within %s (%s of %s)"
+            .formatted(
+                percent(lateFraction), spanOf(lateAfterSeconds), count(late), count(measured)));
     lines.row("Cold starts", count(starts) + ", of " + span(coldStartMillis) + " each");
     lines.row("Runners", count(peakRunners) + " at the peak");
     lines.row("Utilization", percent(utilization));
-    lines.row("Runner-hours", decimal(runnerSeconds.doubleValue() / 3600, 2) + " (" + count(Math.round(runnerSeconds.doubleValue())) + " s)");
+    lines.row(
+        "Runner-hours",
+        decimal(runnerSeconds.doubleValue() / 3600, 2)
+            + " ("
+            + count(Math.round(runnerSeconds.doubleValue()))
+            + " s)");
     if (cost != null) {
       lines.row("Cost", decimal(cost, 2));
     }

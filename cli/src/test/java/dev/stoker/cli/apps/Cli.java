@@ -14,7 +14,11 @@ public record Cli(int status, String out, String err) {
   public static Cli run(Object... args) {
     var out = new StringWriter();
     var err = new StringWriter();
-    int status = Stoker.run(new PrintWriter(out), new PrintWriter(err), Arrays.stream(args).map(String::valueOf).toArray(String[]::new));
+    int status =
+        Stoker.run(
+            new PrintWriter(out),
+            new PrintWriter(err),
+            Arrays.stream(args).map(String::valueOf).toArray(String[]::new));
     return new Cli(status, out.toString(), err.toString());
   }
 

@@ -20,7 +20,10 @@ class LedgerTest {
     ledger.rejected();
 
     assertThat(ledger.done()).isEqualTo(2);
-    assertThat(ledger.account()).returns(1, Ledger.Account::completed).returns(1, Ledger.Account::rejected).returns(0, Ledger.Account::unaccounted);
+    assertThat(ledger.account())
+        .returns(1, Ledger.Account::completed)
+        .returns(1, Ledger.Account::rejected)
+        .returns(0, Ledger.Account::unaccounted);
   }
 
   @Test
@@ -39,7 +42,9 @@ class LedgerTest {
     ledger.record(answer("a", 1));
     ledger.rejected();
 
-    assertThat(ledger.account()).returns(1, Ledger.Account::unaccounted).returns("request a has the wrong answer", Ledger.Account::firstFault);
+    assertThat(ledger.account())
+        .returns(1, Ledger.Account::unaccounted)
+        .returns("request a has the wrong answer", Ledger.Account::firstFault);
   }
 
   private static Result answer(String id, int number) {
@@ -47,7 +52,8 @@ class LedgerTest {
     result.setRequestId(id);
     result.setStatus(RequestStatus.COMPLETED);
     result.setStartedAt(0L);
-    result.setResponse(new Response(200, List.of(), UTF_8.encode(ExampleServer.answerTo(number, 0)), null));
+    result.setResponse(
+        new Response(200, List.of(), UTF_8.encode(ExampleServer.answerTo(number, 0)), null));
     return result;
   }
 }

@@ -30,11 +30,26 @@ class SimulateCommandTest {
 
   @Test
   void jsonHasTheTotalsAndTheTimeline() {
-    Cli run = Cli.run("simulate", app, "--trace", trace, "--cold-start", "20s", "--until", "200s", "--price", 36, "--json");
+    Cli run =
+        Cli.run(
+            "simulate",
+            app,
+            "--trace",
+            trace,
+            "--cold-start",
+            "20s",
+            "--until",
+            "200s",
+            "--price",
+            36,
+            "--json");
 
     JsonNode result = run.json();
     assertThat(run.out())
-        .contains("\"requests\":1,\"completed\":1,\"rejected\":0,\"failed\":0", "\"starts\":1,\"peak_runners\":1,\"runner_seconds\":85.5", "\"timeline\":[[10,1],[95.5,0]]");
+        .contains(
+            "\"requests\":1,\"completed\":1,\"rejected\":0,\"failed\":0",
+            "\"starts\":1,\"peak_runners\":1,\"runner_seconds\":85.5",
+            "\"timeline\":[[10,1],[95.5,0]]");
     assertThat(result.get("late_fraction").asDouble()).isOne();
     assertThat(result.get("cost").asDouble()).isBetween(0.8549, 0.8551);
     assertThat(run.err()).contains("requests that arrive after --until are not simulated: 1");
@@ -42,9 +57,26 @@ class SimulateCommandTest {
 
   @Test
   void textIsForPeopleAndSetOverridesTheFile() {
-    String text = Cli.run("simulate", app, "--trace", trace, "--cold-start", "20s", "--set", "keep_alive=1h", "--late-after", "1s").text();
+    String text =
+        Cli.run(
+                "simulate",
+                app,
+                "--trace",
+                trace,
+                "--cold-start",
+                "20s",
+                "--set",
+                "keep_alive=1h",
+                "--late-after",
+                "1s")
+            .text();
 
-    assertThat(text).contains("p50 0s, p95 20s", "50.0% did not start within 1s (1 of 2)", "1, of 20s each", "0.14 (491 s)");
+    assertThat(text)
+        .contains(
+            "p50 0s, p95 20s",
+            "50.0% did not start within 1s (1 of 2)",
+            "1, of 20s each",
+            "0.14 (491 s)");
   }
 
   @ParameterizedTest
@@ -66,7 +98,9 @@ class SimulateCommandTest {
     Path example = Product.ROOT.resolve("examples/" + profile + ".toml");
 
     JsonNode checked = Cli.run("check", example, "--json").json();
-    JsonNode result = Cli.run("simulate", example, "--trace", example.resolveSibling("bursts.csv"), "--json").json();
+    JsonNode result =
+        Cli.run("simulate", example, "--trace", example.resolveSibling("bursts.csv"), "--json")
+            .json();
 
     assertThat(checked.get("profile").asText()).isEqualTo(profile);
     assertThat(checked.get("runnable").asBoolean()).isTrue();
@@ -84,7 +118,8 @@ class SimulateCommandTest {
 
       clock.set(4_000);
       progress.accept(0.5);
-      assertThat(screen.toString()).isEqualTo("\rsimulating [###############...............] 50%, about 4s left");
+      assertThat(screen.toString())
+          .isEqualTo("\rsimulating [###############...............] 50%, about 4s left");
     }
     assertThat(screen.toString()).matches("\r.*\r +\r");
   }

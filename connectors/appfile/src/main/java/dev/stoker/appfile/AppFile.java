@@ -28,7 +28,8 @@ public record AppFile(
    * @param source a key and its line, a flag, or the profile whose default it is
    * @param effective false if another setting makes the engine disregard it
    */
-  public record Sourced(String table, String name, String value, String source, boolean effective) {}
+  public record Sourced(
+      String table, String name, String value, String source, boolean effective) {}
 
   /** Whether the file says what to run, which a simulation does not need. */
   public boolean isRunnable() {
@@ -39,7 +40,10 @@ public record AppFile(
   public AppFile requireRunnable() {
     if (!isRunnable()) {
       throw new ConfigException(
-          file + ": nothing to run for " + name + "; pass --command or --image, or set one under [runner]");
+          file
+              + ": nothing to run for "
+              + name
+              + "; pass --command or --image, or set one under [runner]");
     }
     return this;
   }

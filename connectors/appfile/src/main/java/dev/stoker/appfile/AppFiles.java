@@ -30,7 +30,8 @@ public final class AppFiles {
     List<AppFile> apps = readAll(file, overrides);
     if (apps.size() > 1) {
       String names = apps.stream().map(AppFile::name).collect(joining(", "));
-      throw new ConfigException(file + ": it has several apps (" + names + "); pick one with --app");
+      throw new ConfigException(
+          file + ": it has several apps (" + names + "); pick one with --app");
     }
     return apps.get(0);
   }
@@ -61,7 +62,8 @@ public final class AppFiles {
       only = PipecatFormat.read(root);
     } else if (FalFormat.recognises(root)) {
       List<Entry> all = FalFormat.apps(root);
-      List<Entry> picked = all.stream().filter(app -> wanted == null || FalFormat.isNamed(app, wanted)).toList();
+      List<Entry> picked =
+          all.stream().filter(app -> wanted == null || FalFormat.isNamed(app, wanted)).toList();
       if (picked.isEmpty()) {
         String names = all.stream().map(Entry::key).collect(joining(", "));
         throw root.place().error("it has no app " + wanted + "; it has " + names);
@@ -82,7 +84,9 @@ public final class AppFiles {
       throw whole.error("the app has no name; give it one in the file, or pass --app NAME");
     }
     override(app, overrides);
-if (!app.format.equals(StokerFormat.NAME)) { Processes.freePort(app.draft); }
+    if (!app.format.equals(StokerFormat.NAME)) {
+      Processes.freePort(app.draft);
+    }
     AppConfig config = app.draft.over(Profiles.defaults(app.profile), whole);
     Processes.setDirectory(config.getRunner(), file, overrides, whole);
     Optional<String> problem = ConfigCheck.problem(config);
@@ -92,11 +96,13 @@ if (!app.format.equals(StokerFormat.NAME)) { Processes.freePort(app.draft); }
     Map<Setting, Given> given = app.draft.given();
     List<String> notes = new ArrayList<>(Consistency.needless(config, given));
     Processes.portWarning(config).map(whole::say).ifPresent(notes::add);
-if (!app.ignored.isEmpty()) {
+    if (!app.ignored.isEmpty()) {
       notes.add(0, whole.say("ignored: " + String.join(", ", app.ignored)));
     }
-    List<Sourced> settings = Arrays.stream(Setting.values()).map(s -> sourced(s, config, given)).toList();
-    return new AppFile(file, app.format, app.name, config, settings, List.copyOf(app.ignored), List.copyOf(notes));
+    List<Sourced> settings =
+        Arrays.stream(Setting.values()).map(s -> sourced(s, config, given)).toList();
+    return new AppFile(
+        file, app.format, app.name, config, settings, List.copyOf(app.ignored), List.copyOf(notes));
   }
 
   private static void override(Reading app, Overrides overrides) {
@@ -123,7 +129,8 @@ if (!app.ignored.isEmpty()) {
     Given value = given.get(setting);
     String source;
     if (value != null) {
-      source = value.place().line() > 0 ? value.key() + ", line " + value.place().line() : value.key();
+      source =
+          value.place().line() > 0 ? value.key() + ", line " + value.place().line() : value.key();
     } else {
       source = setting.isScaling() ? ValueType.nameOf(config.getProfile()) + " default" : "default";
     }

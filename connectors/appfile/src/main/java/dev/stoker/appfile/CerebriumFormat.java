@@ -27,7 +27,9 @@ final class CerebriumFormat {
         default -> format.app.stranger(entry, List.of("cerebrium"), SCALING);
       }
     }
-    file.section("cerebrium").flatMap(c -> c.section("hardware")).ifPresent(format::impliedByHardware);
+    file.section("cerebrium")
+        .flatMap(c -> c.section("hardware"))
+        .ifPresent(format::impliedByHardware);
     return format.app;
   }
 
@@ -38,7 +40,8 @@ final class CerebriumFormat {
         case "hardware" -> hardware(entry.asSection());
         case "scaling" -> app.settings(entry.asSection());
         case "runtime" -> runtimes(entry.asSection());
-        default -> app.stranger(entry, List.of("deployment", "hardware", "scaling", "runtime"), SCALING);
+        default ->
+            app.stranger(entry, List.of("deployment", "hardware", "scaling", "runtime"), SCALING);
       }
     }
   }
@@ -97,7 +100,11 @@ final class CerebriumFormat {
           case "entrypoint" -> app.set(Setting.COMMAND, entry);
           case "healthcheck_endpoint" -> endpoint(Setting.HEALTH_PATH, entry);
           case "readycheck_endpoint" -> endpoint(Setting.READY_PATH, entry);
-          default -> app.stranger(entry, List.of("port", "entrypoint", "healthcheck_endpoint", "readycheck_endpoint"), SCALING);
+          default ->
+              app.stranger(
+                  entry,
+                  List.of("port", "entrypoint", "healthcheck_endpoint", "readycheck_endpoint"),
+                  SCALING);
         }
       }
     }

@@ -23,7 +23,8 @@ final class Consistency {
           Setting.UP_WINDOW,
           Setting.DOWN_WINDOW,
           Setting.KEEP_ALIVE,
- Setting.UNUSED_KEEP_ALIVE, Setting.FINISH_STARTS);
+          Setting.UNUSED_KEEP_ALIVE,
+          Setting.FINISH_STARTS);
 
   private final AppConfig config;
   private final Scaling scaling;
@@ -58,14 +59,19 @@ final class Consistency {
     checkLimits();
     checkSlots();
     if (hasEffect(Setting.TARGETS, config)) {
-      scaling.getTargets().stream().filter(Targets::isMeasuredOnRunner).forEach(this::checkMeasured);
+      scaling.getTargets().stream()
+          .filter(Targets::isMeasuredOnRunner)
+          .forEach(this::checkMeasured);
     }
   }
 
   private void checkLimits() {
     if (scaling.getMinRunners() > scaling.getMaxRunners()) {
       throw error(
-          is(Setting.MIN_RUNNERS) + " but " + is(Setting.MAX_RUNNERS) + "; the minimum must not be above the maximum",
+          is(Setting.MIN_RUNNERS)
+              + " but "
+              + is(Setting.MAX_RUNNERS)
+              + "; the minimum must not be above the maximum",
           Setting.MIN_RUNNERS,
           Setting.MAX_RUNNERS);
     }
@@ -85,10 +91,14 @@ final class Consistency {
       return;
     }
     if (scaling.getMaxWaitMillis() != null) {
-      throw error(is(Setting.SLOTS) + " but max_wait needs a number of slots", Setting.SLOTS, Setting.MAX_WAIT);
+      throw error(
+          is(Setting.SLOTS) + " but max_wait needs a number of slots",
+          Setting.SLOTS,
+          Setting.MAX_WAIT);
     }
     List<Target> targets = scaling.getTargets();
-    if (targets.isEmpty() || targets.stream().anyMatch(t -> t.getMetric() == Metric.SLOT_UTILIZATION)) {
+    if (targets.isEmpty()
+        || targets.stream().anyMatch(t -> t.getMetric() == Metric.SLOT_UTILIZATION)) {
       throw error(
           is(Setting.SLOTS)
               + " but the app scales on the share of slots in use; give a number, or scale on a"

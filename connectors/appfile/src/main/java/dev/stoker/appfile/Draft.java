@@ -100,7 +100,8 @@ final class Draft {
       String where = earlier.place.line() > 0 ? " (line " + earlier.place.line() + ")" : "";
       throw later.place.error(
           "%s is %s but %s%s is %s; they set the same thing, so keep one"
-              .formatted(later.key, Values.show(later.raw), earlier.key, where, Values.show(earlier.raw)));
+              .formatted(
+                  later.key, Values.show(later.raw), earlier.key, where, Values.show(earlier.raw)));
     }
   }
 }

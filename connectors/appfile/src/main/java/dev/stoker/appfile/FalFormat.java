@@ -12,7 +12,15 @@ import org.tomlj.TomlTable;
 /** The {@code [tool.fal.apps.*]} tables of a {@code pyproject.toml}. The rest is not ours. */
 final class FalFormat {
   private static final List<String> KEYS =
-      List.of("name", "machine_type", "num_gpus", "exposed_port", "image", "health_check", "secrets", "volumes");
+      List.of(
+          "name",
+          "machine_type",
+          "num_gpus",
+          "exposed_port",
+          "image",
+          "health_check",
+          "secrets",
+          "volumes");
 
   private FalFormat() {}
 
@@ -51,8 +59,10 @@ final class FalFormat {
         case "image" -> image(app, entry);
         case "health_check" -> healthCheck(app, entry.asSection());
         case "volumes" -> {
-          Object volumes = RunnerTypes.VOLUMES_BY_PATH.parse(entry.key(), entry.raw(), entry.place());
-          app.draft.put(Setting.VOLUMES, new Given(entry.key(), entry.raw(), volumes, entry.place()));
+          Object volumes =
+              RunnerTypes.VOLUMES_BY_PATH.parse(entry.key(), entry.raw(), entry.place());
+          app.draft.put(
+              Setting.VOLUMES, new Given(entry.key(), entry.raw(), volumes, entry.place()));
         }
         case "scaling", "runner" -> app.settings(entry.asSection());
         default -> {
@@ -93,7 +103,9 @@ final class FalFormat {
       part.map(e -> RunnerTypes.COMMAND.parse(e.key(), e.raw(), e.place()))
           .ifPresent(words -> command.addAll(RunnerTypes.strings(words)));
     }
-    entrypoint.or(() -> arguments).ifPresent(e -> app.draft.imply(Setting.COMMAND, command, e.key(), e.place()));
+    entrypoint
+        .or(() -> arguments)
+        .ifPresent(e -> app.draft.imply(Setting.COMMAND, command, e.key(), e.place()));
   }
 
   private static void healthCheck(Reading app, Section check) {

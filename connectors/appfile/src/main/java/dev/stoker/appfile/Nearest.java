@@ -27,6 +27,7 @@ final class Nearest {
 
   private static int distance(String typed, String name) {
     String start = typed.substring(0, Math.min(typed.length(), LONGEST_COMPARED));
-    return LevenshteinDistance.getDefaultInstance().apply(start.toLowerCase(Locale.ROOT), name.toLowerCase(Locale.ROOT));
+    return LevenshteinDistance.getDefaultInstance()
+        .apply(start.toLowerCase(Locale.ROOT), name.toLowerCase(Locale.ROOT));
   }
 }

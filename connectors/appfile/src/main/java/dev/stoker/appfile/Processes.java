@@ -19,11 +19,17 @@ final class Processes {
   static void freePort(Draft draft) {
     Given command = draft.given().get(Setting.COMMAND);
     Given port = draft.given().get(Setting.PORT);
-    if (command == null || port == null || port.value().equals(0) || draft.given().containsKey(Setting.IMAGE)) {
+    if (command == null
+        || port == null
+        || port.value().equals(0)
+        || draft.given().containsKey(Setting.IMAGE)) {
       return;
     }
     List<String> words = RunnerTypes.strings(command.value());
-    List<String> freed = words.stream().map(word -> word.replaceFirst("(^|[=:])" + port.value() + "$", "$1\\$PORT")).toList();
+    List<String> freed =
+        words.stream()
+            .map(word -> word.replaceFirst("(^|[=:])" + port.value() + "$", "$1\\$PORT"))
+            .toList();
     if (!freed.equals(words)) {
       draft.forget(Setting.COMMAND);
       draft.forget(Setting.PORT);
@@ -51,7 +57,10 @@ final class Processes {
   static Optional<String> portWarning(AppConfig config) {
     int port = config.getRunner().getPort();
     return isProcess(config.getRunner()) && port != 0 && config.getScaling().getMaxRunners() > 1
-        ? Optional.of("port " + port + " is fixed, so a host can run only one runner; let the server listen on $PORT")
+        ? Optional.of(
+            "port "
+                + port
+                + " is fixed, so a host can run only one runner; let the server listen on $PORT")
         : Optional.empty();
   }
 

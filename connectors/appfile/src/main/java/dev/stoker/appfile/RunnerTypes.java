@@ -54,7 +54,8 @@ final class RunnerTypes {
       pairs("a table such as { models = \"/models\" }", RunnerTypes::volume);
 
   static final ValueType VOLUMES_BY_PATH =
-      pairs("a table such as { \"/models\" = \"models\" }", (path, name) -> volume(name(name), path));
+      pairs(
+          "a table such as { \"/models\" = \"models\" }", (path, name) -> volume(name(name), path));
 
   static final ValueType CORES =
       new ValueType(
@@ -165,7 +166,8 @@ final class RunnerTypes {
       throw BadValue.notAllowed();
     }
     int steps = size.group(2) == null ? 1 : "mgt".indexOf(size.group(2));
-    BigDecimal mebibytes = Values.number(size.group(1)).multiply(BigDecimal.valueOf(1024).pow(steps));
+    BigDecimal mebibytes =
+        Values.number(size.group(1)).multiply(BigDecimal.valueOf(1024).pow(steps));
     if (mebibytes.doubleValue() < 1 || mebibytes.doubleValue() > 32 << 20) {
       throw BadValue.notAllowed();
     }

@@ -71,16 +71,20 @@ final class Schedules {
         minimum = part(table, key, Schedules::minimum);
       } else if (!KEYS.subList(0, 3).contains(key)) {
         throw BadValue.because(
-                "unknown key %s; did you mean %s?".formatted(Values.show(key), Nearest.to(key, KEYS)))
+                "unknown key %s; did you mean %s?"
+                    .formatted(Values.show(key), Nearest.to(key, KEYS)))
             .atLine(line);
       }
     }
     if (minimum == null || !table.contains("hours") || !table.contains("time_zone")) {
-      throw BadValue.because("each period needs hours, time_zone and min_runners").atLine(firstLine);
+      throw BadValue.because("each period needs hours, time_zone and min_runners")
+          .atLine(firstLine);
     }
     int[] hours = part(table, "hours", Schedules::hours);
-    List<Integer> days = table.contains("days") ? part(table, "days", Schedules::days) : days("daily");
-    return new PeakHours(days, hours[0], hours[1], part(table, "time_zone", Schedules::zone), minimum);
+    List<Integer> days =
+        table.contains("days") ? part(table, "days", Schedules::days) : days("daily");
+    return new PeakHours(
+        days, hours[0], hours[1], part(table, "time_zone", Schedules::zone), minimum);
   }
 
   private static <T> T part(TomlTable table, String key, Function<Object, T> reader) {
@@ -142,7 +146,8 @@ final class Schedules {
 
   private static int minutes(Matcher hours, int group) {
     String minutes = hours.group(group + 1);
-    return Integer.parseInt(hours.group(group)) * 60 + (minutes == null ? 0 : Integer.parseInt(minutes));
+    return Integer.parseInt(hours.group(group)) * 60
+        + (minutes == null ? 0 : Integer.parseInt(minutes));
   }
 
   private static String zone(Object raw) {
@@ -163,7 +168,8 @@ final class Schedules {
     try {
       return (Integer) type.parser().apply(raw);
     } catch (BadValue bad) {
-      throw BadValue.because("min_runners is " + Values.show(raw) + "; it must be " + type.allowed());
+      throw BadValue.because(
+          "min_runners is " + Values.show(raw) + "; it must be " + type.allowed());
     }
   }
 

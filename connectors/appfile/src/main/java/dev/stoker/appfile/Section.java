@@ -37,12 +37,16 @@ record Section(TomlTable table, String path, Place place) {
     TomlParseResult parsed = Toml.parse(textOf(file, whole), options);
     if (parsed.hasErrors()) {
       TomlParseError first =
-          parsed.errors().stream().min(Comparator.comparingInt(e -> e.position().line())).orElseThrow();
+          parsed.errors().stream()
+              .min(Comparator.comparingInt(e -> e.position().line()))
+              .orElseThrow();
       throw whole
           .atLine(first.position().line())
           .error(
               "not valid TOML at column %s: %s"
-                  .formatted(first.position().column(), Values.shorten(String.valueOf(first.getMessage()), 200)));
+                  .formatted(
+                      first.position().column(),
+                      Values.shorten(String.valueOf(first.getMessage()), 200)));
     }
     return new Section(parsed, "", whole);
   }
@@ -71,7 +75,8 @@ record Section(TomlTable table, String path, Place place) {
   private Entry entry(String key) {
     Object raw = requireNonNull(table.get(List.of(key)));
     String name = Values.shorten(key, 100);
-    return new Entry(name, path.isEmpty() ? name : path + "." + name, raw, place.atLine(lineOf(table, key)));
+    return new Entry(
+        name, path.isEmpty() ? name : path + "." + name, raw, place.atLine(lineOf(table, key)));
   }
 
   private static String textOf(Path file, Place whole) {

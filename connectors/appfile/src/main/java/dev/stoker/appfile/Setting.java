@@ -28,22 +28,37 @@ import org.apache.avro.specific.SpecificRecordBase;
 @SuppressWarnings("ImmutableEnumChecker") // a ValueType holds only pure functions
 enum Setting {
   MIN_RUNNERS("minRunners", whole(0, MOST_RUNNERS), "Runners kept whatever the traffic"),
-  MAX_RUNNERS("maxRunners", whole(0, MOST_RUNNERS), "Most runners, starting and draining ones included"),
+  MAX_RUNNERS(
+      "maxRunners", whole(0, MOST_RUNNERS), "Most runners, starting and draining ones included"),
   SLOTS("slots", whole(1, MOST_SLOTS).or("unlimited", 0), "Requests that a runner holds at once"),
   MAX_WAIT("maxWaitMillis", duration(0, DAY).orNone(), "The wait accepted; Stoker finds the count"),
-  MAX_WAIT_PERCENTILE("maxWaitPercentile", decimal("1", "99.999"), "Percentage of requests that should start within max_wait"),
+  MAX_WAIT_PERCENTILE(
+      "maxWaitPercentile",
+      decimal("1", "99.999"),
+      "Percentage of requests that should start within max_wait"),
   TARGETS("targets", Targets.TYPE, "Load per runner; the target that needs most runners wins"),
   METRIC_WINDOW("metricWindowMillis", seconds(0, 600), "Span over which load is averaged"),
-  SCALING_DELAY("scalingDelayMillis", duration(0, DAY), "Time in the queue before a request counts as demand"),
+  SCALING_DELAY(
+      "scalingDelayMillis",
+      duration(0, DAY),
+      "Time in the queue before a request counts as demand"),
   BUFFER("buffer", whole(0, MOST_RUNNERS), "Spare runners, with or without traffic"),
   BUFFER_PERCENT("bufferPercent", whole(0, 10_000), "Spare runners as a percentage of demand"),
   ACTIVE_BUFFER("activeBuffer", whole(0, MOST_RUNNERS), "Spare runners while there is demand"),
   VELOCITY_BUFFER("velocityBuffer", FLAG, "Keep spare what arrivals would fill in one cold start"),
   UP_WINDOW("upWindowMillis", duration(0, DAY), "Rise only to the lowest need of this span"),
-  DOWN_WINDOW("downWindowMillis", duration(0, 7 * DAY), "Fall only to the highest need of this span"),
-  ZERO_WINDOW("zeroWindowMillis", duration(0, 7 * DAY), "Time without traffic before the last runner goes"),
-  KEEP_ALIVE("keepAliveMillis", duration(0, 7 * DAY), "Time a surplus runner stays after its last request"),
-  UNUSED_KEEP_ALIVE("unusedKeepAliveMillis", duration(0, 7 * DAY), "Shorter keep-alive for a runner that never served; 0 is off"),
+  DOWN_WINDOW(
+      "downWindowMillis", duration(0, 7 * DAY), "Fall only to the highest need of this span"),
+  ZERO_WINDOW(
+      "zeroWindowMillis", duration(0, 7 * DAY), "Time without traffic before the last runner goes"),
+  KEEP_ALIVE(
+      "keepAliveMillis",
+      duration(0, 7 * DAY),
+      "Time a surplus runner stays after its last request"),
+  UNUSED_KEEP_ALIVE(
+      "unusedKeepAliveMillis",
+      duration(0, 7 * DAY),
+      "Shorter keep-alive for a runner that never served; 0 is off"),
   FINISH_STARTS("finishStarts", FLAG, "Let a start that is no longer needed complete"),
   SCHEDULE("schedule", Schedules.TYPE, "Weekly hours with a higher minimum"),
   BALANCING("balancing", choice(Balancing.values()), "How a request picks its runner"),
@@ -54,12 +69,19 @@ enum Setting {
   REQUEST_TIMEOUT("requestTimeoutMillis", duration(1, 7 * DAY), "Longest attempt"),
   RETRY_TIMEOUTS("retryTimeouts", FLAG, "Retry an attempt that timed out"),
   MAX_ATTEMPTS("maxAttempts", whole(1, 100), "Most attempts for one request"),
-  STARTUP_TIMEOUT("startupTimeoutMillis", duration(SECOND, DAY), "Longest time from launch to ready"),
+  STARTUP_TIMEOUT(
+      "startupTimeoutMillis", duration(SECOND, DAY), "Longest time from launch to ready"),
   GRACE_PERIOD("gracePeriodMillis", duration(0, DAY), "Time between SIGTERM and SIGKILL"),
-  ROLLOUT_DURATION("rollOutMillis", duration(0, DAY), "Time over which a revision replaces the last"),
-  MAX_SURGE("maxSurge", whole(0, MOST_RUNNERS), "Runners allowed above the maximum during replacement"),
-  REUSE_OLD_REVISION("reuseOldRevision", FLAG, "Let an old revision's runner take further requests"),
-  DELETE_AFTER_IDLE("deleteAfterIdleMillis", duration(MINUTE, 365 * DAY).or("never", 0L), "Delete an app with minimum 0 after this long without traffic"),
+  ROLLOUT_DURATION(
+      "rollOutMillis", duration(0, DAY), "Time over which a revision replaces the last"),
+  MAX_SURGE(
+      "maxSurge", whole(0, MOST_RUNNERS), "Runners allowed above the maximum during replacement"),
+  REUSE_OLD_REVISION(
+      "reuseOldRevision", FLAG, "Let an old revision's runner take further requests"),
+  DELETE_AFTER_IDLE(
+      "deleteAfterIdleMillis",
+      duration(MINUTE, 365 * DAY).or("never", 0L),
+      "Delete an app with minimum 0 after this long without traffic"),
 
   COMMAND("command", RunnerTypes.COMMAND, "The server's program and arguments"),
   IMAGE("image", RunnerTypes.IMAGE, "Container image"),

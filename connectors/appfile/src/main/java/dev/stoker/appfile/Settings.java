@@ -20,7 +20,8 @@ public final class Settings {
    * @param vendor whose key it is; null for Stoker's own
    * @param names the Stoker names of what it sets
    */
-  public record Key(String key, @Nullable Profile vendor, List<String> names, String help, boolean isFlag) {}
+  public record Key(
+      String key, @Nullable Profile vendor, List<String> names, String help, boolean isFlag) {}
 
   private Settings() {}
 
@@ -99,12 +100,14 @@ public final class Settings {
   private static Spelling scalingKey(String key, Profile profile) {
     Optional<Spelling> spelling = Spellings.find(key);
     if (spelling.isEmpty()) {
-      String meant = Nearest.to(Spellings.normalise(key), Spellings.keys(profile, Spelling::isScaling));
+      String meant =
+          Nearest.to(Spellings.normalise(key), Spellings.keys(profile, Spelling::isScaling));
       throw new ConfigException("unknown setting " + key + "; did you mean " + meant + "?");
     }
     if (!spelling.get().isScaling()) {
       throw new ConfigException(
-          key + " describes the runner, so it needs a new revision; change the app's file and deploy it");
+          key
+              + " describes the runner, so it needs a new revision; change the app's file and deploy it");
     }
     return spelling.get();
   }

@@ -41,7 +41,11 @@ final class Spellings {
           alias(FAL, "concurrency_buffer", Setting.BUFFER),
           alias(FAL, "concurrency_buffer_perc", Setting.BUFFER_PERCENT),
           alias(FAL, "request_start_timeout", Setting.QUEUE_TIMEOUT),
-          ranged(FAL, "termination_grace_period_seconds", ValueType.seconds(0, 30), Setting.GRACE_PERIOD),
+          ranged(
+              FAL,
+              "termination_grace_period_seconds",
+              ValueType.seconds(0, 30),
+              Setting.GRACE_PERIOD),
           alias(FAL, "num_gpus", Setting.GPUS),
           alias(FAL, "exposed_port", Setting.PORT),
           alias(CEREBRIUM, "min_replicas", Setting.MIN_RUNNERS),
@@ -51,11 +55,21 @@ final class Spellings {
           alias(CEREBRIUM, SCALING_TARGET, Setting.TARGETS),
           ranged(CEREBRIUM, SCALING_METRIC, Targets.METRIC, Setting.TARGETS),
           alias(CEREBRIUM, "scaling_buffer", Setting.ACTIVE_BUFFER),
-          ranged(CEREBRIUM, "evaluation_interval_seconds", ValueType.seconds(6, 300), Setting.METRIC_WINDOW),
-          ranged(CEREBRIUM, "evaluation_interval", ValueType.seconds(6, 300), Setting.METRIC_WINDOW),
+          ranged(
+              CEREBRIUM,
+              "evaluation_interval_seconds",
+              ValueType.seconds(6, 300),
+              Setting.METRIC_WINDOW),
+          ranged(
+              CEREBRIUM, "evaluation_interval", ValueType.seconds(6, 300), Setting.METRIC_WINDOW),
           alias(CEREBRIUM, "load_balancing_algorithm", Setting.BALANCING),
           alias(CEREBRIUM, "load_balancing", Setting.BALANCING),
-          ranged(CEREBRIUM, "response_grace_period", ValueType.duration(SECOND, DAY), Setting.REQUEST_TIMEOUT, Setting.GRACE_PERIOD),
+          ranged(
+              CEREBRIUM,
+              "response_grace_period",
+              ValueType.duration(SECOND, DAY),
+              Setting.REQUEST_TIMEOUT,
+              Setting.GRACE_PERIOD),
           alias(CEREBRIUM, "roll_out_duration_seconds", Setting.ROLLOUT_DURATION),
           alias(CEREBRIUM, "deployment_initialization_timeout", Setting.STARTUP_TIMEOUT),
           alias(CEREBRIUM, "compute_tier", Setting.TIER),
@@ -64,7 +78,11 @@ final class Spellings {
           alias(FIREWORKS, "max_replica_count", Setting.MAX_RUNNERS),
           alias(FIREWORKS, "scale_up_window", Setting.UP_WINDOW),
           alias(FIREWORKS, "scale_down_window", Setting.DOWN_WINDOW),
-          ranged(FIREWORKS, "scale_to_zero_window", ValueType.duration(5 * MINUTE, 7 * DAY), Setting.ZERO_WINDOW),
+          ranged(
+              FIREWORKS,
+              "scale_to_zero_window",
+              ValueType.duration(5 * MINUTE, 7 * DAY),
+              Setting.ZERO_WINDOW),
           alias(FIREWORKS, "load_targets", Setting.TARGETS),
           alias(FIREWORKS, "accelerator_type", Setting.MACHINE_TYPE),
           alias(FIREWORKS, "accelerator_count", Setting.GPUS),
@@ -76,7 +94,8 @@ final class Spellings {
 
   static final List<Spelling> ALL =
       Stream.concat(
-              Arrays.stream(Setting.values()).map(s -> new Spelling(s.key(), null, s.type(), List.of(s))),
+              Arrays.stream(Setting.values())
+                  .map(s -> new Spelling(s.key(), null, s.type(), List.of(s))),
               VENDORS.stream())
           .toList();
 

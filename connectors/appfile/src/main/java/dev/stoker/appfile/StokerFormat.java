@@ -10,14 +10,15 @@ import java.util.Optional;
 final class StokerFormat {
   static final String NAME = "Stoker app file";
 
-private static final List<String> TOP = List.of("name", "profile", "runner", "scaling");
+  private static final List<String> TOP = List.of("name", "profile", "runner", "scaling");
 
   private StokerFormat() {}
 
   static Reading read(Section file) {
     Optional<Entry> profile = file.find("profile");
     var app = new Reading(NAME, Profile.FAL);
-    profile.ifPresent(e -> app.profile = (Profile) Profiles.TYPE.parse(e.key(), e.raw(), e.place()));
+    profile.ifPresent(
+        e -> app.profile = (Profile) Profiles.TYPE.parse(e.key(), e.raw(), e.place()));
     for (Entry entry : file.entries()) {
       switch (entry.key()) {
         case "profile" -> {}
@@ -32,7 +33,10 @@ private static final List<String> TOP = List.of("name", "profile", "runner", "sc
     if (profile.isEmpty() && hasObjective) {
       app.profile = Profile.OBJECTIVE;
     } else if (app.profile == Profile.OBJECTIVE && !hasObjective) {
-      throw profile.orElseThrow().place().error("the objective profile needs max_wait under [scaling], such as \"5s\"");
+      throw profile
+          .orElseThrow()
+          .place()
+          .error("the objective profile needs max_wait under [scaling], such as \"5s\"");
     }
     return app;
   }
@@ -42,7 +46,10 @@ private static final List<String> TOP = List.of("name", "profile", "runner", "sc
     for (String key : List.of("name", "profile")) {
       Optional<Entry> strayed = section.find(key);
       if (strayed.isPresent()) {
-        throw strayed.get().place().error(key + " belongs at the top of the file, above the tables");
+        throw strayed
+            .get()
+            .place()
+            .error(key + " belongs at the top of the file, above the tables");
       }
     }
     app.settings(section);

@@ -73,7 +73,9 @@ final class Targets {
 
   /** One form for one meaning, so that two spellings of it are seen to agree. */
   private static List<Target> canonical(List<Target> targets) {
-    return targets.equals(List.of(new Target(Metric.SLOT_UTILIZATION, 1000L))) ? ALL_SLOTS : targets;
+    return targets.equals(List.of(new Target(Metric.SLOT_UTILIZATION, 1000L)))
+        ? ALL_SLOTS
+        : targets;
   }
 
   private static List<Map.Entry<String, Object>> pairs(Object raw) {
@@ -103,7 +105,8 @@ final class Targets {
     try {
       return new Target(metric, isShare(metric) ? share(raw) : amount(raw));
     } catch (BadValue bad) {
-      String allowed = isShare(metric) ? "0.001 to 1, or a percentage such as 80%" : "0.001 to " + MOST;
+      String allowed =
+          isShare(metric) ? "0.001 to 1, or a percentage such as 80%" : "0.001 to " + MOST;
       throw BadValue.because(name + " is " + Values.show(raw) + "; it must be from " + allowed);
     }
   }
@@ -128,7 +131,11 @@ final class Targets {
         ? "slot_utilization=1"
         : targets.stream()
             .map(Target.class::cast)
-            .map(t -> nameOf(t.getMetric()) + "=" + Values.plain(BigDecimal.valueOf(t.getThousandths(), 3)))
+            .map(
+                t ->
+                    nameOf(t.getMetric())
+                        + "="
+                        + Values.plain(BigDecimal.valueOf(t.getThousandths(), 3)))
             .collect(joining(","));
   }
 

@@ -14,7 +14,8 @@ import java.util.function.Function;
  * @param parser turns a raw value into the Avro field's, or throws {@link BadValue}
  * @param printer gives text that the parser reads back
  */
-record ValueType(String allowed, Function<Object, Object> parser, Function<Object, String> printer) {
+record ValueType(
+    String allowed, Function<Object, Object> parser, Function<Object, String> printer) {
   private static final String NONE = "none";
 
   /** Stands for the null of an optional field. */

@@ -33,23 +33,32 @@ class ParserPropertiesTest {
   }
 
   @Property(tries = 200)
-  void settingsReadBackAsShownAndAsPasted(@ForAll Profile profile, @ForAll("changes") Map<String, String> change) {
+  void settingsReadBackAsShownAndAsPasted(
+      @ForAll Profile profile, @ForAll("changes") Map<String, String> change) {
     Profile vendor = profile == Profile.OBJECTIVE ? Profile.FAL : profile;
     AppConfig config = Settings.change(Settings.defaults(vendor), change).config();
-    Map<String, String> shown = Settings.describe(config).stream().collect(Collectors.toMap(SettingValue::name, SettingValue::value));
+    Map<String, String> shown =
+        Settings.describe(config).stream()
+            .collect(Collectors.toMap(SettingValue::name, SettingValue::value));
     String pasted = "name = 'a'\nprofile = '" + vendor + "'\n" + Settings.toToml(config);
 
-    assertThat(Settings.change(Settings.defaults(Profile.FAL), shown).config().getScaling()).isEqualTo(config.getScaling());
+    assertThat(Settings.change(Settings.defaults(Profile.FAL), shown).config().getScaling())
+        .isEqualTo(config.getScaling());
     assertThat(Sample.read(pasted).config()).isEqualTo(config);
   }
 
   @Property(tries = 3000)
-  void anyFlagValueIsAcceptedOrRefusedInOneLine(@ForAll("keys") String key, @ForAll("texts") String value) {
-    acceptedOrRefused(() -> Settings.change(Settings.defaults(Profile.FAL), Map.of(key, value)).config());
+  void anyFlagValueIsAcceptedOrRefusedInOneLine(
+      @ForAll("keys") String key, @ForAll("texts") String value) {
+    acceptedOrRefused(
+        () -> Settings.change(Settings.defaults(Profile.FAL), Map.of(key, value)).config());
   }
 
   @Property(tries = 1500)
-  void anyTomlValueIsAcceptedOrRefusedInOneLine(@ForAll("tables") String table, @ForAll("keys") String key, @ForAll("literals") String literal) {
+  void anyTomlValueIsAcceptedOrRefusedInOneLine(
+      @ForAll("tables") String table,
+      @ForAll("keys") String key,
+      @ForAll("literals") String literal) {
     acceptedOrRefused(() -> Sample.read(table + "\n" + key + " = " + literal).config());
   }
 
@@ -78,20 +87,63 @@ class ParserPropertiesTest {
   Arbitrary<String> keys() {
     return Arbitraries.oneOf(
         Arbitraries.of(Spellings.ALL.stream().map(Spellings.Spelling::key).toList()),
-        Arbitraries.of("name", "compute", "gpu", "entrypoint", "cmd", "health_check", "days", "hours", "time_zone", "volumes", "schedule", "targets"));
+        Arbitraries.of(
+            "name",
+            "compute",
+            "gpu",
+            "entrypoint",
+            "cmd",
+            "health_check",
+            "days",
+            "hours",
+            "time_zone",
+            "volumes",
+            "schedule",
+            "targets"));
   }
 
   @Provide
   Arbitrary<String> tables() {
     String cerebrium = "[cerebrium.deployment]\nname = 'a'\n";
     return Arbitraries.of(
-        "", "name = 'a'\n[scaling]", "name = 'a'\n[runner]", "name = 'a'\n[[scaling.schedule]]\nmin_runners = 1\ntime_zone = 'UTC'",
-        cerebrium + "[cerebrium.hardware]", cerebrium + "[cerebrium.runtime.custom]", "agent_name = 'a'", "[tool.fal.apps.a]", "[tool.fal.apps.a.image]", "[tool.fal.apps]");
+        "",
+        "name = 'a'\n[scaling]",
+        "name = 'a'\n[runner]",
+        "name = 'a'\n[[scaling.schedule]]\nmin_runners = 1\ntime_zone = 'UTC'",
+        cerebrium + "[cerebrium.hardware]",
+        cerebrium + "[cerebrium.runtime.custom]",
+        "agent_name = 'a'",
+        "[tool.fal.apps.a]",
+        "[tool.fal.apps.a.image]",
+        "[tool.fal.apps]");
   }
 
   @Provide
   Arbitrary<String> texts() {
-    return Arbitraries.of("0", "1", "7", "99999999999999999999", "-", ".", "e", "e99", "%", "s", "h", " ", "=", ",", ";", ":", "\n", "default", "mon", "UTC", "none", "\u0663", "daily 9-17 UTC ")
+    return Arbitraries.of(
+            "0",
+            "1",
+            "7",
+            "99999999999999999999",
+            "-",
+            ".",
+            "e",
+            "e99",
+            "%",
+            "s",
+            "h",
+            " ",
+            "=",
+            ",",
+            ";",
+            ":",
+            "\n",
+            "default",
+            "mon",
+            "UTC",
+            "none",
+            "\u0663",
+            "daily 9-17 UTC ")
         .list()
         .ofMaxSize(6)
         .map(parts -> String.join("", parts));
@@ -101,7 +153,24 @@ class ParserPropertiesTest {
   Arbitrary<String> literals() {
     return Arbitraries.oneOf(
         texts().map(text -> "'''" + text + "'''"),
-        Arbitraries.of("0", "-1", "1e300", "1e-300", "inf", "9223372036854775807", "true", "[]", "[[]]", "[1, 'a']", "[{}]", "{}", "{ a = [] }", "{ '' = '' }", "2024-01-01", "09:00:00", "\"\\u0000\""));
+        Arbitraries.of(
+            "0",
+            "-1",
+            "1e300",
+            "1e-300",
+            "inf",
+            "9223372036854775807",
+            "true",
+            "[]",
+            "[[]]",
+            "[1, 'a']",
+            "[{}]",
+            "{}",
+            "{ a = [] }",
+            "{ '' = '' }",
+            "2024-01-01",
+            "09:00:00",
+            "\"\\u0000\""));
   }
 
   @Provide
@@ -109,12 +178,22 @@ class ParserPropertiesTest {
     Arbitrary<Integer> small = Arbitraries.integers().between(1, 1000);
     Arbitrary<String> period =
         Combinators.combine(
-                Arbitraries.of("mon", "tue", "wed", "fri", "sun", "sat-tue").list().ofMinSize(1).ofMaxSize(4),
+                Arbitraries.of("mon", "tue", "wed", "fri", "sun", "sat-tue")
+                    .list()
+                    .ofMinSize(1)
+                    .ofMaxSize(4),
                 Arbitraries.integers().between(0, 23),
                 Arbitraries.of("0:01", "13", "24:00"),
                 Arbitraries.of("UTC", "Asia/Kolkata"))
-            .as((days, from, to, zone) -> String.join(",", days) + " " + from + "-" + to + " " + zone + " 1");
-    return Combinators.combine(small, small, small, period.list().ofMinSize(1).ofMaxSize(3), Arbitraries.of("min-connections", "automatic"))
+            .as(
+                (days, from, to, zone) ->
+                    String.join(",", days) + " " + from + "-" + to + " " + zone + " 1");
+    return Combinators.combine(
+            small,
+            small,
+            small,
+            period.list().ofMinSize(1).ofMaxSize(3),
+            Arbitraries.of("min-connections", "automatic"))
         .as(
             (a, b, c, periods, balancing) -> {
               Map<String, String> change = new HashMap<>();

@@ -25,9 +25,12 @@ class SettingsTest {
   @Test
   void everyFieldOfTheContractHasExactlyOneSetting() {
     Stream<String> fields =
-        Stream.of(Scaling.getClassSchema(), RunnerSpec.getClassSchema()).flatMap(schema -> schema.getFields().stream()).map(Schema.Field::name);
+        Stream.of(Scaling.getClassSchema(), RunnerSpec.getClassSchema())
+            .flatMap(schema -> schema.getFields().stream())
+            .map(Schema.Field::name);
 
-    assertThat(Arrays.stream(Setting.values()).map(Setting::field)).containsExactlyInAnyOrderElementsOf(fields.toList());
+    assertThat(Arrays.stream(Setting.values()).map(Setting::field))
+        .containsExactlyInAnyOrderElementsOf(fields.toList());
     assertThat(Spellings.ALL).extracting(Spellings.Spelling::key).doesNotHaveDuplicates();
   }
 
@@ -43,18 +46,26 @@ class SettingsTest {
 
   @Test
   void changeNamesOnlyTheFieldsSetAndLeavesItsBaseAlone() {
-    Rescaled event = Settings.change(cerebrium, Map.of("--max-agents", "5", "response_grace_period", "2m")).toEvent("c");
+    Rescaled event =
+        Settings.change(cerebrium, Map.of("--max-agents", "5", "response_grace_period", "2m"))
+            .toEvent("c");
 
-    assertThat(event.getFields()).containsExactly("maxRunners", "requestTimeoutMillis", "gracePeriodMillis");
+    assertThat(event.getFields())
+        .containsExactly("maxRunners", "requestTimeoutMillis", "gracePeriodMillis");
     assertThat(event.getValues().getGracePeriodMillis()).isEqualTo(120_000);
     assertThat(cerebrium).isEqualTo(Settings.defaults(Profile.CEREBRIUM));
   }
 
   @Test
   void targetAloneKeepsTheMetricInForce() {
-    AppConfig byRate = Settings.change(cerebrium, Map.of("scaling_metric", "requests_per_second")).config();
+    AppConfig byRate =
+        Settings.change(cerebrium, Map.of("scaling_metric", "requests_per_second")).config();
 
-    assertThat(Settings.change(byRate, Map.of("scaling_target", "5")).config().getScaling().getTargets())
+    assertThat(
+            Settings.change(byRate, Map.of("scaling_target", "5"))
+                .config()
+                .getScaling()
+                .getTargets())
         .containsExactly(new Target(Metric.REQUESTS_PER_SECOND, 5000L));
   }
 
@@ -69,8 +80,11 @@ class SettingsTest {
   @Test
   void changeIsCheckedAgainstTheSettingsInForce() {
     assertThatThrownBy(() -> Settings.change(cerebrium, Map.of("--min-replicas", "2")))
-        .hasMessage("--min-replicas is 2 but max_replicas is 1; the minimum must not be above the maximum");
-    assertThatThrownBy(() -> Settings.change(cerebrium, Map.of("coldown", "2"))).hasMessage("unknown setting coldown; did you mean cooldown?");
-    assertThatThrownBy(() -> Settings.change(cerebrium, Map.of("image", "x"))).hasMessageContaining("needs a new revision");
+        .hasMessage(
+            "--min-replicas is 2 but max_replicas is 1; the minimum must not be above the maximum");
+    assertThatThrownBy(() -> Settings.change(cerebrium, Map.of("coldown", "2")))
+        .hasMessage("unknown setting coldown; did you mean cooldown?");
+    assertThatThrownBy(() -> Settings.change(cerebrium, Map.of("image", "x")))
+        .hasMessageContaining("needs a new revision");
   }
 }

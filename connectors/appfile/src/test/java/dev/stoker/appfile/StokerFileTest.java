@@ -80,18 +80,26 @@ class StokerFileTest {
 
     assertThat(app.config().getProfile()).isEqualTo(Profile.OBJECTIVE);
     assertThat(app.config().getScaling().getMaxWaitMillis()).isEqualTo(5_000);
-    assertThat(app.notes()).singleElement().asString().endsWith("app.toml:4: keep_alive has no effect beside max_wait");
+    assertThat(app.notes())
+        .singleElement()
+        .asString()
+        .endsWith("app.toml:4: keep_alive has no effect beside max_wait");
   }
 
   @Test
   void vendorsFeaturesCombine() {
-    String scaling = "concurrency_buffer = 1\ncooldown = \"1h30m\"\nmax_agents = 9\nload_targets = { requests_per_second = 2.5, default = \"70%\" }";
+    String scaling =
+        "concurrency_buffer = 1\ncooldown = \"1h30m\"\nmax_agents = 9\nload_targets = { requests_per_second = 2.5, default = \"70%\" }";
 
     assertThat(read(app("fal", scaling)).config().getScaling())
         .returns(1, Scaling::getBuffer)
         .returns(5_400_000L, Scaling::getDownWindowMillis)
         .returns(9, Scaling::getMaxRunners)
-        .returns(List.of(new Target(Metric.SLOT_UTILIZATION, 700L), new Target(Metric.REQUESTS_PER_SECOND, 2500L)), Scaling::getTargets);
+        .returns(
+            List.of(
+                new Target(Metric.SLOT_UTILIZATION, 700L),
+                new Target(Metric.REQUESTS_PER_SECOND, 2500L)),
+            Scaling::getTargets);
   }
 
   @Test
@@ -121,9 +129,20 @@ class StokerFileTest {
     assertThat(runner)
         .isEqualTo(
             new RunnerSpec(
-                List.of("serve", "--model", "big one"), "acme/serve:1", "app", 8000, "/health", "/ready",
-                List.of(new Pair("A", "x"), new Pair("Z", "1")), List.of(new Pair("HF_TOKEN", "hf")),
-                List.of(new Pair("models", "/models")), List.of("H100", "A100"), 2, 1500L, 512L << 20, Tier.PROTECTED));
+                List.of("serve", "--model", "big one"),
+                "acme/serve:1",
+                "app",
+                8000,
+                "/health",
+                "/ready",
+                List.of(new Pair("A", "x"), new Pair("Z", "1")),
+                List.of(new Pair("HF_TOKEN", "hf")),
+                List.of(new Pair("models", "/models")),
+                List.of("H100", "A100"),
+                2,
+                1500L,
+                512L << 20,
+                Tier.PROTECTED));
   }
 
   @Test
@@ -131,8 +150,10 @@ class StokerFileTest {
     AppFile plain = read("name = \"a\"\n[runner]\ncommand = [\"x\"]");
     AppFile relative = read("name = \"a\"\n[runner]\ncommand = [\"x\"]\ndirectory = \"src\"");
 
-    assertThat(plain.config().getRunner().getDirectory()).isEqualTo(plain.file().getParent().toString());
-    assertThat(relative.config().getRunner().getDirectory()).isEqualTo(relative.file().resolveSibling("src").toString());
+    assertThat(plain.config().getRunner().getDirectory())
+        .isEqualTo(plain.file().getParent().toString());
+    assertThat(relative.config().getRunner().getDirectory())
+        .isEqualTo(relative.file().resolveSibling("src").toString());
   }
 
   @Test
@@ -147,10 +168,19 @@ class StokerFileTest {
         """;
     var expected = new PeakHours(List.of(1, 5, 6, 7), 1350, 360, "Europe/Berlin", 2);
 
-    assertThat(read(app("fal", tables)).config().getScaling().getSchedule()).containsExactly(expected);
-    assertThat(read(app("fal", "schedule = 'fri-mon 22:30-6 Europe/Berlin 2'")).config().getScaling().getSchedule()).containsExactly(expected);
-    assertThat(refusal(app("fal", tables.replace("berlin", "berlim")))).startsWith("app.toml:7: schedule: ").endsWith("did you mean Europe/Berlin?");
-    assertThat(refusal(app("fal", tables.replace("time_zone", "timezone")))).isEqualTo("app.toml:7: schedule: unknown key \"timezone\"; did you mean time_zone?");
+    assertThat(read(app("fal", tables)).config().getScaling().getSchedule())
+        .containsExactly(expected);
+    assertThat(
+            read(app("fal", "schedule = 'fri-mon 22:30-6 Europe/Berlin 2'"))
+                .config()
+                .getScaling()
+                .getSchedule())
+        .containsExactly(expected);
+    assertThat(refusal(app("fal", tables.replace("berlin", "berlim"))))
+        .startsWith("app.toml:7: schedule: ")
+        .endsWith("did you mean Europe/Berlin?");
+    assertThat(refusal(app("fal", tables.replace("time_zone", "timezone"))))
+        .isEqualTo("app.toml:7: schedule: unknown key \"timezone\"; did you mean time_zone?");
   }
 
   @ParameterizedTest
@@ -206,8 +236,10 @@ class StokerFileTest {
 
   @Test
   void keysOutsideTheirTableAreDirectedToIt() {
-    assertThat(refusal("name = 'a'\nkeep_alive = 3")).isEqualTo("app.toml:2: keep_alive belongs under [scaling]");
-    assertThat(refusal("name = 'a'\n[scalling]")).isEqualTo("app.toml:2: unknown key scalling; did you mean scaling?");
+    assertThat(refusal("name = 'a'\nkeep_alive = 3"))
+        .isEqualTo("app.toml:2: keep_alive belongs under [scaling]");
+    assertThat(refusal("name = 'a'\n[scalling]"))
+        .isEqualTo("app.toml:2: unknown key scalling; did you mean scaling?");
     assertThat(refusal("name = 'a b'")).startsWith("app.toml:1: name is \"a b\"; it must be");
   }
 
@@ -220,25 +252,44 @@ class StokerFileTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "UTF-16LE,false", "UTF-16BE,false", "UTF-32LE,true"})
+  @CsvSource({
+    "UTF-8,true",
+    "UTF-16LE,true",
+    "UTF-16BE,true",
+    "UTF-16LE,false",
+    "UTF-16BE,false",
+    "UTF-32LE,true"
+  })
   void encodingsAndLineEndsChangeNothing(String charset, boolean mark) {
     String text = app("pipecat", "max_agents = 7 # s\u00e9ance\n");
-    byte[] saved = ((mark ? "\uFEFF" : "") + text.replace("\n", "\r\n")).getBytes(Charset.forName(charset));
+    byte[] saved =
+        ((mark ? "\uFEFF" : "") + text.replace("\n", "\r\n")).getBytes(Charset.forName(charset));
 
-    assertThat(Sample.<AppFile>withFile(saved, AppFiles::read).config()).isEqualTo(read(text).config());
+    assertThat(Sample.<AppFile>withFile(saved, AppFiles::read).config())
+        .isEqualTo(read(text).config());
   }
 
   @Test
   void legacyBytesPassInACommentButNotInAValue() {
-    assertThat(Sample.<AppFile>withFile("name = 'a' # \u00e9".getBytes(ISO_8859_1), AppFiles::read).name()).isEqualTo("a");
-    assertThatThrownBy(() -> Sample.withFile("name = 'a'\n[runner]\nenv.A = '\u00e9'".getBytes(ISO_8859_1), AppFiles::read))
-        .hasMessageEndingWith("app.toml:3: env: it has bytes that are not UTF-8; save the file as UTF-8");
+    assertThat(
+            Sample.<AppFile>withFile("name = 'a' # \u00e9".getBytes(ISO_8859_1), AppFiles::read)
+                .name())
+        .isEqualTo("a");
+    assertThatThrownBy(
+            () ->
+                Sample.withFile(
+                    "name = 'a'\n[runner]\nenv.A = '\u00e9'".getBytes(ISO_8859_1), AppFiles::read))
+        .hasMessageEndingWith(
+            "app.toml:3: env: it has bytes that are not UTF-8; save the file as UTF-8");
   }
 
   @Test
   void sizeAndNestingAreLimited() {
-    assertThat(refusal("#".repeat(Section.MOST_CHARACTERS + 1))).isEqualTo("app.toml: an app file may have at most 262144 characters");
-    assertThat(refusal("x = " + "[".repeat(100_000))).startsWith("app.toml:1: not valid TOML").contains("32");
+    assertThat(refusal("#".repeat(Section.MOST_CHARACTERS + 1)))
+        .isEqualTo("app.toml: an app file may have at most 262144 characters");
+    assertThat(refusal("x = " + "[".repeat(100_000)))
+        .startsWith("app.toml:1: not valid TOML")
+        .contains("32");
     assertThat(refusal("x" + ".x".repeat(50_000) + " = 1")).startsWith("app.toml:1: ");
   }
 
@@ -246,7 +297,9 @@ class StokerFileTest {
   void unusableFilesAreNamed() {
     assertThat(refusal("")).startsWith("app.toml: the file is empty");
     assertThat(refusal("name = 'a'\n\nx = \"open\n")).startsWith("app.toml:3: not valid TOML");
-    assertThatThrownBy(() -> AppFiles.read(Path.of("absent.toml"))).hasMessage("absent.toml: no such file");
-    assertThatThrownBy(() -> read("name = 'a'").requireRunnable()).hasMessageContaining("pass --command or --image");
+    assertThatThrownBy(() -> AppFiles.read(Path.of("absent.toml")))
+        .hasMessage("absent.toml: no such file");
+    assertThatThrownBy(() -> read("name = 'a'").requireRunnable())
+        .hasMessageContaining("pass --command or --image");
   }
 }

@@ -99,14 +99,17 @@ class VendorFileTest {
 
   @Test
   void ignoredKeysAreListedOnceAndWholeTablesByName() {
-    assertThat(read(CEREBRIUM, new Overrides(null, null, "i")).notes()).singleElement()
+    assertThat(read(CEREBRIUM, new Overrides(null, null, "i")).notes())
+        .singleElement()
         .asString()
-        .endsWith("ignored: cerebrium.deployment.python_version, cerebrium.hardware.region, cerebrium.dependencies");
+        .endsWith(
+            "ignored: cerebrium.deployment.python_version, cerebrium.hardware.region, cerebrium.dependencies");
   }
 
   @Test
   void olderGpuKeyMeansCompute() {
-    assertThat(read(CEREBRIUM.replace("compute =", "gpu =")).config().getRunner().getMachineTypes()).containsExactly("ADA_L4");
+    assertThat(read(CEREBRIUM.replace("compute =", "gpu =")).config().getRunner().getMachineTypes())
+        .containsExactly("ADA_L4");
   }
 
   @Test
@@ -114,17 +117,29 @@ class VendorFileTest {
     String onCpu = CEREBRIUM.replace("\"ADA_L4\"", "\"CPU\"\ngpu_count = 1");
 
     assertThat(read(onCpu).config().getScaling().getSlots()).isEqualTo(100);
-    assertThat(read(onCpu).config().getRunner()).returns(0, RunnerSpec::getGpus).returns(List.of(), RunnerSpec::getMachineTypes);
-    assertThat(read(onCpu.replace("min_replicas", "replica_concurrency = 3\nmin_replicas")).config().getScaling().getSlots()).isEqualTo(3);
+    assertThat(read(onCpu).config().getRunner())
+        .returns(0, RunnerSpec::getGpus)
+        .returns(List.of(), RunnerSpec::getMachineTypes);
+    assertThat(
+            read(onCpu.replace("min_replicas", "replica_concurrency = 3\nmin_replicas"))
+                .config()
+                .getScaling()
+                .getSlots())
+        .isEqualTo(3);
   }
 
   @Test
   void slipsAreNotSilentlyIgnored() {
-    assertThat(refusal(CEREBRIUM.replace("max_replicas", "max_replica"))).isEqualTo("app.toml:12: unknown key max_replica; did you mean max_replicas?");
-    assertThat(refusal(CEREBRIUM.replace(".scaling]", ".scalng]"))).isEqualTo("app.toml:10: unknown key scalng; did you mean scaling?");
-    assertThat(refusal(CEREBRIUM.replace("cpu = 2", "cooldown = 2"))).isEqualTo("app.toml:7: cooldown belongs under [cerebrium.scaling]");
-    assertThat(refusal(PIPECAT.replace("agent_name", "agent_nmae"))).isEqualTo("app.toml:1: unknown key agent_nmae; did you mean agent_name?");
-    assertThat(refusal(FAL.replace("keep_alive", "keepalive"))).isEqualTo("app.toml:8: unknown key keepalive; did you mean keep_alive?");
+    assertThat(refusal(CEREBRIUM.replace("max_replicas", "max_replica")))
+        .isEqualTo("app.toml:12: unknown key max_replica; did you mean max_replicas?");
+    assertThat(refusal(CEREBRIUM.replace(".scaling]", ".scalng]")))
+        .isEqualTo("app.toml:10: unknown key scalng; did you mean scaling?");
+    assertThat(refusal(CEREBRIUM.replace("cpu = 2", "cooldown = 2")))
+        .isEqualTo("app.toml:7: cooldown belongs under [cerebrium.scaling]");
+    assertThat(refusal(PIPECAT.replace("agent_name", "agent_nmae")))
+        .isEqualTo("app.toml:1: unknown key agent_nmae; did you mean agent_name?");
+    assertThat(refusal(FAL.replace("keep_alive", "keepalive")))
+        .isEqualTo("app.toml:8: unknown key keepalive; did you mean keep_alive?");
   }
 
   @Test
@@ -157,7 +172,8 @@ class VendorFileTest {
         .returns(List.of(new Pair("models", "/weights")), RunnerSpec::getVolumes);
     assertThat(upscaler.config().getScaling().getSlots()).isEqualTo(4);
     assertThat(upscaler.config().getRunner().getGpus()).isZero();
-    assertThat(refusal(FAL)).isEqualTo("app.toml: it has several apps (upscaler, draw); pick one with --app");
+    assertThat(refusal(FAL))
+        .isEqualTo("app.toml: it has several apps (upscaler, draw); pick one with --app");
   }
 
   @Test
@@ -173,10 +189,12 @@ class VendorFileTest {
 
   @Test
   void entrypointThatNamesItsPortGetsOnePerProcess() {
-    String named = CEREBRIUM.replace("\"serve.py\"", "\"serve.py\", \"--bind=0.0.0.0:7000\", \"17000\"");
+    String named =
+        CEREBRIUM.replace("\"serve.py\"", "\"serve.py\", \"--bind=0.0.0.0:7000\", \"17000\"");
 
     assertThat(read(named).config().getRunner())
-        .returns(List.of("python", "serve.py", "--bind=0.0.0.0:$PORT", "17000"), RunnerSpec::getCommand)
+        .returns(
+            List.of("python", "serve.py", "--bind=0.0.0.0:$PORT", "17000"), RunnerSpec::getCommand)
         .returns(0, RunnerSpec::getPort);
     assertThat(read(CEREBRIUM).notes()).anyMatch(note -> note.contains("port 7000 is fixed"));
   }

@@ -102,12 +102,15 @@ final class Outcomes {
   }
 
   SimulationResult result(long end, Meter meter, boolean abandoned) {
-    for (int request = decided.nextClearBit(firstMeasured); request < submitted; request = decided.nextClearBit(request + 1)) {
+    for (int request = decided.nextClearBit(firstMeasured);
+        request < submitted;
+        request = decided.nextClearBit(request + 1)) {
       stoppedWaiting(request, end);
     }
     long runnerMillis = meter.runnerMillis(end);
     int slots = setup.config.getScaling().getSlots();
-    double usedMillis = slots == 0 ? meter.busyMillis(end) : (double) meter.requestMillis(end) / slots;
+    double usedMillis =
+        slots == 0 ? meter.busyMillis(end) : (double) meter.requestMillis(end) / slots;
     return new SimulationResult(
         submitted,
         completed,

@@ -21,7 +21,8 @@ import java.util.List;
 
 /** One simulation under way: feeds the engine arrivals, ticks and what its runners report. */
 final class Run implements Outputs {
-  private static final Payload NO_BODY = new Payload("POST", "/", List.of(), ByteBuffer.allocate(0), null);
+  private static final Payload NO_BODY =
+      new Payload("POST", "/", List.of(), ByteBuffer.allocate(0), null);
   private static final Tick TICK = new Tick();
   private static final int EVENTS_PER_PROGRESS = 1 << 14;
 
@@ -55,7 +56,8 @@ final class Run implements Outputs {
     boolean untilLastRequest = setup.untilMillis == Engine.NEVER;
     boolean abandoned = false;
     while (!abandoned && !(untilLastRequest && outcomes.allFinished()) && step()) {
-      abandoned = outcomes.tooLate() || meter.runnerMillis(agenda.now()) > setup.mostRunnerSeconds * 1000;
+      abandoned =
+          outcomes.tooLate() || meter.runnerMillis(agenda.now()) > setup.mostRunnerSeconds * 1000;
     }
     long end = untilLastRequest || abandoned ? agenda.now() : setup.untilMillis;
     return outcomes.result(end, meter, abandoned);
@@ -70,7 +72,10 @@ final class Run implements Outputs {
     long arrival = request < trace.size() ? trace.arrivalMillis(request) : Engine.NEVER;
     long due = agenda.nextTime();
     long deadline = engine.nextDeadline();
-    long tick = deadline == Engine.NEVER ? deadline : Math.max(deadline - epochMillis, Math.max(agenda.now(), lastApplied + 1));
+    long tick =
+        deadline == Engine.NEVER
+            ? deadline
+            : Math.max(deadline - epochMillis, Math.max(agenda.now(), lastApplied + 1));
     long time = Math.min(tick, Math.min(due, arrival));
     if (time == Engine.NEVER || time > setup.untilMillis) {
       return false;
@@ -92,7 +97,9 @@ final class Run implements Outputs {
     if (cancelAfter != Trace.NOT_CANCELLED) {
       eventAt(agenda.now() + cancelAfter, new RequestCancelled(id));
     }
-    apply(new RequestSubmitted(id, NO_BODY, RequestKind.CALL, Priority.NORMAL, null, null, true, false, null));
+    apply(
+        new RequestSubmitted(
+            id, NO_BODY, RequestKind.CALL, Priority.NORMAL, null, null, true, false, null));
   }
 
   private void eventAt(long millis, Object body) {

@@ -106,7 +106,8 @@ final class Runners {
       held.put(requestId, attempt);
       outcomes.started(request, agenda.now());
       loadChanged(held.size() == 1 ? 1 : 0, 1);
-      agenda.after(setup.trace.durationMillis(request), () -> finish(attempt, AttemptOutcome.ANSWERED));
+      agenda.after(
+          setup.trace.durationMillis(request), () -> finish(attempt, AttemptOutcome.ANSWERED));
     }
 
     void cancel(String requestId, int number) {
@@ -114,7 +115,9 @@ final class Runners {
       if (attempt != null && attempt.number == number) {
         finish(attempt, AttemptOutcome.CANCELLED);
       } else {
-        log.accept(new AttemptFinished(id, requestId, number, AttemptOutcome.CANCELLED, null, null, 0L, 0L));
+        log.accept(
+            new AttemptFinished(
+                id, requestId, number, AttemptOutcome.CANCELLED, null, null, 0L, 0L));
       }
     }
 
@@ -126,7 +129,9 @@ final class Runners {
       if (held.isEmpty()) {
         leave(provisioner);
       } else {
-        agenda.after(graceMillis, () -> List.copyOf(held.values()).forEach(a -> finish(a, AttemptOutcome.CUT_OFF)));
+        agenda.after(
+            graceMillis,
+            () -> List.copyOf(held.values()).forEach(a -> finish(a, AttemptOutcome.CUT_OFF)));
       }
     }
 
@@ -141,7 +146,16 @@ final class Runners {
       boolean answered = outcome == AttemptOutcome.ANSWERED;
       long tokens = answered ? setup.trace.tokens(attempt.request) : 0;
       long took = agenda.now() - attempt.began;
-      log.accept(new AttemptFinished(id, attempt.requestId, attempt.number, outcome, answered ? OK : null, null, took, tokens));
+      log.accept(
+          new AttemptFinished(
+              id,
+              attempt.requestId,
+              attempt.number,
+              outcome,
+              answered ? OK : null,
+              null,
+              took,
+              tokens));
     }
 
     private void leave(String provisioner) {
@@ -169,7 +183,8 @@ final class Runners {
             held.values().stream().map(a -> new HeldAttempt(a.requestId, a.number, 0L)).toList();
         long cpu = setup.load.millicores(held.size());
         long memory = setup.load.bytes(held.size());
-        log.accept(new Heartbeat(id, ++heartbeats, WorkerPhase.READY, attempts, cpu, memory, false));
+        log.accept(
+            new Heartbeat(id, ++heartbeats, WorkerPhase.READY, attempts, cpu, memory, false));
       }
     }
   }

@@ -49,7 +49,9 @@ public final class Simulation {
     this.config = config;
     this.trace = trace;
     this.startAt = trace.startsAt().orElse(DEFAULT_START);
-    this.lateAfterMillis = Objects.requireNonNullElse(config.getScaling().getMaxWaitMillis(), DEFAULT_LATE_AFTER_MILLIS);
+    this.lateAfterMillis =
+        Objects.requireNonNullElse(
+            config.getScaling().getMaxWaitMillis(), DEFAULT_LATE_AFTER_MILLIS);
   }
 
   public static Simulation of(AppConfig config, Trace trace) {

@@ -20,19 +20,25 @@ final class CsvRows {
   /** A line split by one separator, as a possible header. */
   private record Candidate(int line, char separator, List<String> names, int roles) {
     boolean beats(@Nullable Candidate other) {
-      return other == null || roles > other.roles || (roles == other.roles && names.size() > other.names.size());
+      return other == null
+          || roles > other.roles
+          || (roles == other.roles && names.size() > other.names.size());
     }
   }
 
   private CsvRows() {}
 
   /** Reads from the file's first character; the head is a copy of how it begins. */
-  static Table read(String file, String head, BufferedReader in, TraceFormat format) throws IOException {
+  static Table read(String file, String head, BufferedReader in, TraceFormat format)
+      throws IOException {
     List<String> top = head.lines().limit(MOST_LINES_ABOVE_HEADER).toList();
     Candidate header = findHeader(file, top, format);
     var columns = new Header(header.names, format).columns(file, header.line);
     var table = new Table(file, columns, header.separator == ';');
-    long above = top.subList(0, header.line - 1).stream().filter(line -> !Header.key(line).isEmpty()).count();
+    long above =
+        top.subList(0, header.line - 1).stream()
+            .filter(line -> !Header.key(line).isEmpty())
+            .count();
     if (above > 0) {
       table.notes.add("the header is line " + header.line + "; the lines above it are not read");
     }
@@ -49,7 +55,8 @@ final class CsvRows {
     for (int i = 0; i < top.size(); i++) {
       for (char separator : SEPARATORS.toCharArray()) {
         List<String> names = split(top.get(i), separator);
-        var candidate = new Candidate(i + 1, separator, names, new Header(names, format).rolesFilled());
+        var candidate =
+            new Candidate(i + 1, separator, names, new Header(names, format).rolesFilled());
         if (!isBlank(names) && candidate.beats(best)) {
           best = candidate;
         }
@@ -73,7 +80,8 @@ final class CsvRows {
           firstRemark = remarks++ == 0 ? line : firstRemark;
         } else if (!isBlank(cells)) {
           requireWithinHeader(table, header, cells, line);
-          table.addRow(line, column -> column.position < cells.size() ? cells.get(column.position) : "");
+          table.addRow(
+              line, column -> column.position < cells.size() ? cells.get(column.position) : "");
         }
         line = header.line + parser.getCurrentLineNumber() + 1;
       }
@@ -83,11 +91,16 @@ final class CsvRows {
       throw unreadable(table, line, e);
     }
     if (remarks > 0) {
-      table.notes.add("comments or repeated headers passed over: " + remarks + ", the first on line " + firstRemark);
+      table.notes.add(
+          "comments or repeated headers passed over: "
+              + remarks
+              + ", the first on line "
+              + firstRemark);
     }
   }
 
-  private static void requireWithinHeader(Table table, Candidate header, List<String> cells, long line) {
+  private static void requireWithinHeader(
+      Table table, Candidate header, List<String> cells, long line) {
     int width = header.names.size();
     if (cells.size() > width && !isBlank(cells.subList(width, cells.size()))) {
       throw new TraceException(
@@ -115,10 +128,16 @@ final class CsvRows {
   }
 
   private static CSVFormat dialect(char separator) {
-    return CSVFormat.RFC4180.builder().setDelimiter(separator).setIgnoreSurroundingSpaces(true).get();
+    return CSVFormat.RFC4180
+        .builder()
+        .setDelimiter(separator)
+        .setIgnoreSurroundingSpaces(true)
+        .get();
   }
 
-  /** A cell such as {@code #N/A} is a spreadsheet's error, so a comment needs a space or no text. */
+  /**
+   * A cell such as {@code #N/A} is a spreadsheet's error, so a comment needs a space or no text.
+   */
   private static boolean isComment(List<String> cells) {
     return !cells.isEmpty() && (cells.get(0).startsWith("# ") || cells.equals(List.of("#")));
   }

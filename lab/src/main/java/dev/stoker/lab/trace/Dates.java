@@ -86,7 +86,8 @@ final class Dates {
       hour = hour % 12 + (half.equalsIgnoreCase("pm") ? 12 : 0);
     }
     String second = stamp.group("s");
-    return LocalTime.of(hour, Integer.parseInt(stamp.group("m")), second == null ? 0 : Integer.parseInt(second));
+    return LocalTime.of(
+        hour, Integer.parseInt(stamp.group("m")), second == null ? 0 : Integer.parseInt(second));
   }
 
   private static int month(String text) {
@@ -116,7 +117,10 @@ final class Dates {
       }
     }
     if (doubtful >= 0) {
-      throw table.error(column, doubtful, "day and month could be either way round; say which with --date-order dmy or --date-order mdy");
+      throw table.error(
+          column,
+          doubtful,
+          "day and month could be either way round; say which with --date-order dmy or --date-order mdy");
     }
     return null;
   }

@@ -26,7 +26,11 @@ final class Header {
   /** A name without letter case, spaces or punctuation. */
   static String key(String name) {
     var key = new StringBuilder();
-    Column.clean(name).toLowerCase(Locale.ROOT).codePoints().filter(Character::isLetterOrDigit).forEach(key::appendCodePoint);
+    Column.clean(name)
+        .toLowerCase(Locale.ROOT)
+        .codePoints()
+        .filter(Character::isLetterOrDigit)
+        .forEach(key::appendCodePoint);
     return key.toString();
   }
 
@@ -35,7 +39,8 @@ final class Header {
     if (candidates(Role.ARRIVAL).isEmpty() && candidates(Role.END).isEmpty()) {
       return 0;
     }
-    return (int) List.of(Role.values()).stream().filter(role -> !candidates(role).isEmpty()).count();
+    return (int)
+        List.of(Role.values()).stream().filter(role -> !candidates(role).isEmpty()).count();
   }
 
   /** An empty column for each role that is filled. */
@@ -45,7 +50,8 @@ final class Header {
       List<Column> found = candidates(role);
       String named = format.columns().get(role);
       if (found.isEmpty() && named != null) {
-        throw new TraceException(file, line, "no column is named " + TraceException.quote(named) + "; " + listing());
+        throw new TraceException(
+            file, line, "no column is named " + TraceException.quote(named) + "; " + listing());
       }
       if (found.size() > 1) {
         throw new TraceException(
@@ -62,13 +68,18 @@ final class Header {
     }
     if (rolesFilled() == 0) {
       throw new TraceException(
-          file, line, "no column is named like arrival_s or timestamp; " + listing() + "; name one with --arrival-column");
+          file,
+          line,
+          "no column is named like arrival_s or timestamp; "
+              + listing()
+              + "; name one with --arrival-column");
     }
     return columns;
   }
 
   private String listing() {
-    String listed = names.stream().limit(MOST_LISTED).map(TraceException::quote).collect(joining(", "));
+    String listed =
+        names.stream().limit(MOST_LISTED).map(TraceException::quote).collect(joining(", "));
     return "the columns are " + listed + (names.size() > MOST_LISTED ? ", ..." : "");
   }
 
@@ -88,7 +99,8 @@ final class Header {
       for (int i = 0; i < keys.size(); i++) {
         for (String stem : group) {
           if (keys.get(i).startsWith(stem) && !taken.contains(keys.get(i))) {
-            String rest = keys.get(i).substring(stem.length()).replaceFirst("^(in|unix|epoch|utc)", "");
+            String rest =
+                keys.get(i).substring(stem.length()).replaceFirst("^(in|unix|epoch|utc)", "");
             Optional<Unit> unit = Unit.named(rest);
             if (rest.isEmpty() || unit.isPresent()) {
               found.add(new Column(names.get(i), i, unit.orElse(null)));
@@ -107,6 +119,8 @@ final class Header {
   private static Optional<Unit> lastWordAsUnit(String name) {
     String spaced = name.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})|[^\\p{L}\\p{N}]", " ").strip();
     int space = spaced.lastIndexOf(' ');
-    return space < 0 ? Optional.empty() : Unit.named(spaced.substring(space + 1).toLowerCase(Locale.ROOT));
+    return space < 0
+        ? Optional.empty()
+        : Unit.named(spaced.substring(space + 1).toLowerCase(Locale.ROOT));
   }
 }

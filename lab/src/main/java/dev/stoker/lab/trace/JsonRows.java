@@ -18,13 +18,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Collects rows from JSON Lines, or from one JSON array of objects. The first names the columns. */
+/**
+ * Collects rows from JSON Lines, or from one JSON array of objects. The first names the columns.
+ */
 final class JsonRows {
   static final int MOST_NESTING = 64;
 
   private static final JsonFactory JSON =
       JsonFactory.builder()
-          .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MOST_NESTING).build())
+          .streamReadConstraints(
+              StreamReadConstraints.builder().maxNestingDepth(MOST_NESTING).build())
           .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
           .enable(
               JsonReadFeature.ALLOW_TRAILING_COMMA,
@@ -46,7 +49,10 @@ final class JsonRows {
           continue;
         }
         if (token != JsonToken.START_OBJECT) {
-          throw new TraceException(file, line, "each request must be an object, such as {\"arrival_s\": 0, \"duration_s\": 2}");
+          throw new TraceException(
+              file,
+              line,
+              "each request must be an object, such as {\"arrival_s\": 0, \"duration_s\": 2}");
         }
         Map<String, String> fields = fields(parser);
         in.rowEnded();
@@ -61,7 +67,8 @@ final class JsonRows {
       }
     } catch (JsonProcessingException e) {
       JsonLocation at = e instanceof JsonEOFException ? null : e.getLocation();
-      throw new TraceException(file, at == null ? line : at.getLineNr(), "not valid JSON: " + cause(e));
+      throw new TraceException(
+          file, at == null ? line : at.getLineNr(), "not valid JSON: " + cause(e));
     } catch (IOException e) {
       throw new TraceException(file, line, TextFiles.cause(e));
     }
@@ -71,14 +78,17 @@ final class JsonRows {
     return table;
   }
 
-  /** An object's values as text. Those of a nested object get dotted names: {@code usage.tokens}. */
+  /**
+   * An object's values as text. Those of a nested object get dotted names: {@code usage.tokens}.
+   */
   private static Map<String, String> fields(JsonParser parser) throws IOException {
     Map<String, String> fields = new LinkedHashMap<>();
     addFields(parser, "", fields);
     return fields;
   }
 
-  private static void addFields(JsonParser parser, String prefix, Map<String, String> fields) throws IOException {
+  private static void addFields(JsonParser parser, String prefix, Map<String, String> fields)
+      throws IOException {
     for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
       JsonToken value = parser.nextToken();
       if (value == JsonToken.START_OBJECT && prefix.isEmpty() && name.length() < 100) {
@@ -98,7 +108,11 @@ final class JsonRows {
     if (error instanceof StreamConstraintsException) {
       return "a value is too long, or nested more than " + MOST_NESTING + " deep";
     }
-    String first = error.getOriginalMessage().replaceAll("\\p{Cc}", " ").split(": (was )?expect| \\(for ", 2)[0];
+    String first =
+        error
+            .getOriginalMessage()
+            .replaceAll("\\p{Cc}", " ")
+            .split(": (was )?expect| \\(for ", 2)[0];
     return first.substring(0, Math.min(first.length(), 120));
   }
 }

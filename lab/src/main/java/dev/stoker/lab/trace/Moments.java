@@ -37,7 +37,8 @@ record Moments(ToDoubleFunction<String> parser, String reading) {
       throw new BadCell("it must not be negative or before 1970");
     }
     if (millis > YEAR_2200_MILLIS) {
-      throw new BadCell("that is after the year 2200; if these are not " + reading + ", give --time-unit");
+      throw new BadCell(
+          "that is after the year 2200; if these are not " + reading + ", give --time-unit");
     }
     return millis;
   }
@@ -67,7 +68,10 @@ record Moments(ToDoubleFunction<String> parser, String reading) {
       }
     }
     if (firstRow >= 0 && allLikeDays && anyFraction) {
-      throw table.error(column, firstRow, "that could be seconds or a spreadsheet's date; say which with --time-unit s or --time-unit d");
+      throw table.error(
+          column,
+          firstRow,
+          "that could be seconds or a spreadsheet's date; say which with --time-unit s or --time-unit d");
     }
     return first >= 1e18 ? Unit.NS : first >= 1e15 ? Unit.US : first >= 1e12 ? Unit.MS : Unit.S;
   }

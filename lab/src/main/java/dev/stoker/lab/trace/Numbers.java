@@ -13,7 +13,8 @@ final class Numbers {
   private static final Pattern WITH_POINT = Pattern.compile(form(",", "\\.") + EXPONENT);
   private static final Pattern WITH_COMMA = Pattern.compile(form("\\.", ",") + EXPONENT);
   private static final Pattern WITH_UNIT = Pattern.compile("(.*\\d) ?(\\p{L}+)");
-  private static final Pattern CLOCK = Pattern.compile("(\\d{1,5}):([0-5]\\d):([0-5]\\d(?:[.,]\\d+)?)");
+  private static final Pattern CLOCK =
+      Pattern.compile("(\\d{1,5}):([0-5]\\d):([0-5]\\d(?:[.,]\\d+)?)");
 
   private final DecimalMark mark;
 
@@ -37,7 +38,10 @@ final class Numbers {
     for (int row = 0; row < column.size(); row++) {
       String number = withoutUnit(column.cell(row));
       if (number.indexOf(table.semicolons ? '.' : ',') >= 0 && fits(number, usual)) {
-        throw table.error(column, row, "its mark could be decimal or for thousands; say which with --decimal point or --decimal comma");
+        throw table.error(
+            column,
+            row,
+            "its mark could be decimal or for thousands; say which with --decimal point or --decimal comma");
       }
     }
     return new Numbers(usual);
@@ -72,10 +76,14 @@ final class Numbers {
     Matcher clock = CLOCK.matcher(cell);
     if (clock.matches()) {
       double seconds = Double.parseDouble(clock.group(3).replace(',', '.'));
-      return 1e3 * (Long.parseLong(clock.group(1)) * 3600 + Long.parseLong(clock.group(2)) * 60 + seconds);
+      return 1e3
+          * (Long.parseLong(clock.group(1)) * 3600 + Long.parseLong(clock.group(2)) * 60 + seconds);
     }
     Matcher suffixed = WITH_UNIT.matcher(cell);
-    Optional<Unit> own = suffixed.matches() ? Unit.named(suffixed.group(2).toLowerCase(Locale.ROOT)) : Optional.empty();
+    Optional<Unit> own =
+        suffixed.matches()
+            ? Unit.named(suffixed.group(2).toLowerCase(Locale.ROOT))
+            : Optional.empty();
     return own.isPresent() ? number(suffixed.group(1)) * own.get().millis() : number(cell);
   }
 

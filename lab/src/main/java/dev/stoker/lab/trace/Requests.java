@@ -55,10 +55,16 @@ final class Requests {
       }
     }
     if (count == 0) {
-      throw firstSkipped != null ? firstSkipped : new TraceException(table.file, "it has a header but no requests");
+      throw firstSkipped != null
+          ? firstSkipped
+          : new TraceException(table.file, "it has a header but no requests");
     }
     if (firstSkipped != null) {
-      table.notes.add("invalid rows left out: " + (table.rows() - count) + "; the first is " + firstSkipped.getMessage());
+      table.notes.add(
+          "invalid rows left out: "
+              + (table.rows() - count)
+              + "; the first is "
+              + firstSkipped.getMessage());
     }
     if (emptyCounts > 0) {
       table.notes.add("rows without a count of output tokens, taken as 0: " + emptyCounts);
@@ -66,7 +72,9 @@ final class Requests {
     return build(Arrays.copyOf(arrivals, count), durations, tokens, rows);
   }
 
-  /** Dates count from the first arrival. Plain numbers keep their own 0, unless one is before it. */
+  /**
+   * Dates count from the first arrival. Plain numbers keep their own 0, unless one is before it.
+   */
   private Trace build(double[] arrivals, long[] durations, long[] tokens, int[] rows) {
     double first = Arrays.stream(arrivals).min().orElseThrow();
     boolean dated = first >= Moments.EPOCH_FROM_MILLIS;
@@ -93,7 +101,8 @@ final class Requests {
       return null;
     }
     Moments moments = Moments.of(table, column, format);
-    return new Source(row -> cell(column, row, moments::millis), column.name + " (" + moments.reading() + ")");
+    return new Source(
+        row -> cell(column, row, moments::millis), column.name + " (" + moments.reading() + ")");
   }
 
   private Source endLessDuration(Source duration) {
@@ -113,7 +122,11 @@ final class Requests {
       Numbers numbers = Numbers.forTimes(table, given, format);
       Unit unit = requireNonNullElse(format.durationUnit(), requireNonNullElse(given.unit, Unit.S));
       return new Source(
-          row -> cell(given, row, cell -> span(numbers.millis(cell, unit), "it must be from 0 to 365 days")),
+          row ->
+              cell(
+                  given,
+                  row,
+                  cell -> span(numbers.millis(cell, unit), "it must be from 0 to 365 days")),
           given.name + " (" + unit.plural() + ")");
     }
     Source end = moments(Role.END);
@@ -122,7 +135,8 @@ final class Requests {
       return new Source(
           row -> {
             double millis = end.value.applyAsDouble(row) - start.value.applyAsDouble(row);
-            return cell(column, row, cell -> span(millis, "it must be 0 to 365 days after the arrival"));
+            return cell(
+                column, row, cell -> span(millis, "it must be 0 to 365 days after the arrival"));
           },
           end.words + " less the arrival");
     }
@@ -138,7 +152,8 @@ final class Requests {
           "no column is named like duration_s or output_tokens; name one with --duration-column or"
               + " --output-tokens-column, or give --duration");
     }
-    String perInput = input == null ? "" : plain(format.millisPerInputToken()) + " ms x " + input.name + " + ";
+    String perInput =
+        input == null ? "" : plain(format.millisPerInputToken()) + " ms x " + input.name + " + ";
     return new Source(
         row ->
             (input == null ? 0 : format.millisPerInputToken() * cell(input, row, Numbers::count))

@@ -12,7 +12,9 @@ public enum Role {
           + " submittime received receivedat",
       "start starttime starttimestamp started startedat",
       "date"),
-  END("--end-column", "end endtime endtimestamp ended endedat finished finishedat finishtime completedat"),
+  END(
+      "--end-column",
+      "end endtime endtimestamp ended endedat finished finishedat finishtime completedat"),
   DURATION(
       "--duration-column",
       "duration exectime executiontime processingtime servicetime inferencetime runtime",

@@ -28,7 +28,8 @@ final class Table {
 
   void addRow(long line, Function<Column, String> cellOf) {
     if (rows == MOST_ROWS) {
-      throw new TraceException(file, line, "a trace may have at most " + MOST_ROWS + " rows; split it");
+      throw new TraceException(
+          file, line, "a trace may have at most " + MOST_ROWS + " rows; split it");
     }
     if (rows == lines.length) {
       lines = Arrays.copyOf(lines, 2 * rows);

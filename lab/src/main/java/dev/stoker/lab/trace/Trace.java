@@ -81,7 +81,8 @@ public final class Trace {
   /** The requests that arrive from one time until just before another, with the first as time 0. */
   public Trace slice(long fromMillis, long toMillis) {
     int first = countBefore(fromMillis);
-    long[] part = Arrays.copyOfRange(rows, first * FIELDS, Math.max(first, countBefore(toMillis)) * FIELDS);
+    long[] part =
+        Arrays.copyOfRange(rows, first * FIELDS, Math.max(first, countBefore(toMillis)) * FIELDS);
     for (int row = 0; row < part.length; row += FIELDS) {
       part[row + ARRIVAL] -= fromMillis;
     }
@@ -110,9 +111,11 @@ public final class Trace {
       return add(arrivalMillis, durationMillis, tokens, NOT_CANCELLED);
     }
 
-    public Builder add(long arrivalMillis, long durationMillis, long tokens, long cancelAfterMillis) {
+    public Builder add(
+        long arrivalMillis, long durationMillis, long tokens, long cancelAfterMillis) {
       if (arrivalMillis < 0 || durationMillis < 0 || tokens < 0) {
-        throw new IllegalArgumentException("a request's arrival, duration and tokens cannot be negative");
+        throw new IllegalArgumentException(
+            "a request's arrival, duration and tokens cannot be negative");
       }
       if (length == rows.length) {
         rows = Arrays.copyOf(rows, 2 * length);

@@ -30,7 +30,9 @@ public final class TraceReader {
         throw new TraceException(name, "the file is empty");
       }
       Table table =
-          JSON.matcher(head).lookingAt() ? JsonRows.read(name, in, format) : CsvRows.read(name, head, in, format);
+          JSON.matcher(head).lookingAt()
+              ? JsonRows.read(name, in, format)
+              : CsvRows.read(name, head, in, format);
       Trace trace = new Requests(table, format).toTrace();
       table.notes.forEach(note -> notes.accept(name + ": " + note));
       return trace;
@@ -57,7 +59,8 @@ public final class TraceReader {
       return head;
     }
     if (lastBreak < 0) {
-      throw new IOException("the header must end within the first " + HEAD_CHARACTERS + " characters");
+      throw new IOException(
+          "the header must end within the first " + HEAD_CHARACTERS + " characters");
     }
     return head.substring(0, lastBreak);
   }

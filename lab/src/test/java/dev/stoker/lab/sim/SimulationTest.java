@@ -27,7 +27,11 @@ class SimulationTest {
 
   @Test
   void runnerIsBilledFromLaunchUntilGone() {
-    SimulationResult result = simulate(app(Profile.FAL), trace(10, 5)).stopMillis(2 * SECOND).untilMillis(200 * SECOND).run();
+    SimulationResult result =
+        simulate(app(Profile.FAL), trace(10, 5))
+            .stopMillis(2 * SECOND)
+            .untilMillis(200 * SECOND)
+            .run();
 
     assertThat(result.timeline()).containsExactly(step(10, 1), step(97, 0));
     assertThat(result.runnerSeconds()).isEqualTo(87);
@@ -45,15 +49,21 @@ class SimulationTest {
 
   @Test
   void startingExactlyAtTheLimitIsOnTime() {
-    assertThat(simulate(app(Profile.FAL), trace(0, 1)).lateAfterMillis(20_000).run().lateFraction()).isZero();
-    assertThat(simulate(app(Profile.FAL), trace(0, 1)).lateAfterMillis(19_999).run().lateFraction()).isOne();
+    assertThat(simulate(app(Profile.FAL), trace(0, 1)).lateAfterMillis(20_000).run().lateFraction())
+        .isZero();
+    assertThat(simulate(app(Profile.FAL), trace(0, 1)).lateAfterMillis(19_999).run().lateFraction())
+        .isOne();
   }
 
   @Test
   void warmUpLeavesEarlyRequestsOutOfLatenessButNotOutOfTheBill() {
-    SimulationResult result = simulate(app(Profile.FAL), trace(0, 1, 30, 1)).warmUpMillis(30 * SECOND).run();
+    SimulationResult result =
+        simulate(app(Profile.FAL), trace(0, 1, 30, 1)).warmUpMillis(30 * SECOND).run();
 
-    assertThat(result).returns(2, SimulationResult::completed).returns(1, SimulationResult::measured).returns(0, SimulationResult::late);
+    assertThat(result)
+        .returns(2, SimulationResult::completed)
+        .returns(1, SimulationResult::measured)
+        .returns(0, SimulationResult::late);
     assertThat(result.runnerSeconds()).isEqualTo(31);
   }
 
@@ -61,12 +71,16 @@ class SimulationTest {
   void refusedRequestsAreLate() {
     SimulationResult result = simulate(app(Profile.FIREWORKS), trace(0, 1, 30, 1)).run();
 
-    assertThat(result).returns(1, SimulationResult::rejected).returns(1, SimulationResult::completed).returns(0.5, SimulationResult::lateFraction);
+    assertThat(result)
+        .returns(1, SimulationResult::rejected)
+        .returns(1, SimulationResult::completed)
+        .returns(0.5, SimulationResult::lateFraction);
   }
 
   @Test
   void requestStillWaitingAtTheEndIsLateOnlyIfItAlreadyIs() {
-    SimulationResult result = simulate(app(Profile.FAL), trace(0, 1, 9, 1, 11, 1)).untilMillis(10 * SECOND).run();
+    SimulationResult result =
+        simulate(app(Profile.FAL), trace(0, 1, 9, 1, 11, 1)).untilMillis(10 * SECOND).run();
 
     assertThat(result)
         .returns(2, SimulationResult::requests)
@@ -82,30 +96,42 @@ class SimulationTest {
 
   @Test
   void requestThatOutlastsItsTimeoutFailsAndIsNotRefused() {
-    SimulationResult result = simulate(app(Profile.CEREBRIUM, "response_grace_period=10"), trace(0, 60)).run();
+    SimulationResult result =
+        simulate(app(Profile.CEREBRIUM, "response_grace_period=10"), trace(0, 60)).run();
 
-    assertThat(result).returns(1, SimulationResult::failed).returns(0, SimulationResult::rejected).returns(30 * SECOND, SimulationResult::endMillis);
+    assertThat(result)
+        .returns(1, SimulationResult::failed)
+        .returns(0, SimulationResult::rejected)
+        .returns(30 * SECOND, SimulationResult::endMillis);
   }
 
   @Test
   void cancelledRequestFreesItsSlot() {
-    Trace trace = Trace.builder().add(0, 600 * SECOND, 0, 30 * SECOND).add(25 * SECOND, SECOND).build();
+    Trace trace =
+        Trace.builder().add(0, 600 * SECOND, 0, 30 * SECOND).add(25 * SECOND, SECOND).build();
 
     SimulationResult result = simulate(app(Profile.FAL, "max_runners=1"), trace).run();
 
-    assertThat(result).returns(1, SimulationResult::cancelled).returns(31 * SECOND, SimulationResult::endMillis);
+    assertThat(result)
+        .returns(1, SimulationResult::cancelled)
+        .returns(31 * SECOND, SimulationResult::endMillis);
   }
 
   @Test
   void runnersThatNeverStartInTimeDoNotHangIt() {
     SimulationResult result = simulate(app(Profile.FAL, "startup_timeout=10"), trace(0, 1)).run();
 
-    assertThat(result).returns(1, SimulationResult::failed).returns(1.0, SimulationResult::lateFraction);
+    assertThat(result)
+        .returns(1, SimulationResult::failed)
+        .returns(1.0, SimulationResult::lateFraction);
   }
 
   @Test
   void eachStartCanHaveItsOwnColdStart() {
-    SimulationResult result = simulate(app(Profile.FAL), trace(0, 1, 1000, 1)).coldStartMillis(start -> (start + 1) * 7 * SECOND).run();
+    SimulationResult result =
+        simulate(app(Profile.FAL), trace(0, 1, 1000, 1))
+            .coldStartMillis(start -> (start + 1) * 7 * SECOND)
+            .run();
 
     assertThat(result.waits().percentileMillis(50)).isEqualTo(7 * SECOND);
     assertThat(result.waits().percentileMillis(51)).isEqualTo(14 * SECOND);
@@ -121,27 +147,38 @@ class SimulationTest {
         .hasSize(2)
         .endsWith(step(15 * 3600, 0))
         .first()
-        .satisfies(up -> assertThat(up.millis()).isBetween(13 * 3600 * SECOND, (14 * 3600 - 1) * SECOND));
+        .satisfies(
+            up -> assertThat(up.millis()).isBetween(13 * 3600 * SECOND, (14 * 3600 - 1) * SECOND));
   }
 
   @Test
   void cpuAppScalesOnTheModelAndIsRefusedWithoutOne() {
     AppConfig base = Settings.defaults(Profile.CEREBRIUM);
     base.getRunner().setCpuMillicores(2000);
-    AppConfig app = change(base, "min_replicas=1", "max_replicas=9", "slots=10", "targets=cpu_utilization=0.5");
-    Simulation threeCores = simulate(app, trace(30, 300, 30, 300, 30, 300, 30, 300, 30, 300, 30, 300));
+    AppConfig app =
+        change(base, "min_replicas=1", "max_replicas=9", "slots=10", "targets=cpu_utilization=0.5");
+    Simulation threeCores =
+        simulate(app, trace(30, 300, 30, 300, 30, 300, 30, 300, 30, 300, 30, 300));
 
     assertThatThrownBy(threeCores::run).hasMessageContaining("--cpu-per-request");
-    assertThat(threeCores.load(new LoadModel(0, 500, 0, 0)).run()).returns(3, SimulationResult::peakRunners).returns(6, SimulationResult::completed);
+    assertThat(threeCores.load(new LoadModel(0, 500, 0, 0)).run())
+        .returns(3, SimulationResult::peakRunners)
+        .returns(6, SimulationResult::completed);
   }
 
   @Test
   void runIsAbandonedOnlyOnceItCannotMeetItsLimits() {
     Trace threeColdStarts = trace(0, 1, 1000, 1, 2000, 1, 2030, 1);
 
-    assertThat(simulate(app(Profile.FAL), threeColdStarts).abandonAbove(193, 0.75).run().abandoned()).isFalse();
-    assertThat(simulate(app(Profile.FAL), threeColdStarts).abandonAbove(100, 1).run()).returns(true, SimulationResult::abandoned).returns(2, SimulationResult::requests);
-    assertThat(simulate(app(Profile.FAL), threeColdStarts).abandonAbove(1e9, 0.25).run()).returns(true, SimulationResult::abandoned).returns(2, SimulationResult::requests);
+    assertThat(
+            simulate(app(Profile.FAL), threeColdStarts).abandonAbove(193, 0.75).run().abandoned())
+        .isFalse();
+    assertThat(simulate(app(Profile.FAL), threeColdStarts).abandonAbove(100, 1).run())
+        .returns(true, SimulationResult::abandoned)
+        .returns(2, SimulationResult::requests);
+    assertThat(simulate(app(Profile.FAL), threeColdStarts).abandonAbove(1e9, 0.25).run())
+        .returns(true, SimulationResult::abandoned)
+        .returns(2, SimulationResult::requests);
   }
 
   @Test
@@ -149,7 +186,13 @@ class SimulationTest {
     AppConfig app = app(Profile.FAL);
     Object raise = Settings.change(app, Map.of("min_runners", "2")).toEvent("raise");
 
-    assertThat(simulate(app, trace()).eventAt(50 * SECOND, raise).untilMillis(60 * SECOND).run().timeline()).containsExactly(step(50, 2));
+    assertThat(
+            simulate(app, trace())
+                .eventAt(50 * SECOND, raise)
+                .untilMillis(60 * SECOND)
+                .run()
+                .timeline())
+        .containsExactly(step(50, 2));
   }
 
   /** The simulator counts from what its runners did; the engine keeps books of its own. */
@@ -158,9 +201,20 @@ class SimulationTest {
     var random = new Random(seed);
     Trace.Builder requests = Trace.builder();
     for (int i = 0; i < 150; i++) {
-      requests.add(random.nextInt(900_000), random.nextInt(40_000), 0, random.nextInt(8) == 0 ? random.nextInt(30_000) : -1);
+      requests.add(
+          random.nextInt(900_000),
+          random.nextInt(40_000),
+          0,
+          random.nextInt(8) == 0 ? random.nextInt(30_000) : -1);
     }
-    AppConfig app = app(profile, "max_runners=6", "slots=" + (1 + random.nextInt(3)), "request_timeout=35", "max_attempts=2", "max_wait=" + (profile == Profile.OBJECTIVE ? "5s" : "none"));
+    AppConfig app =
+        app(
+            profile,
+            "max_runners=6",
+            "slots=" + (1 + random.nextInt(3)),
+            "request_timeout=35",
+            "max_attempts=2",
+            "max_wait=" + (profile == Profile.OBJECTIVE ? "5s" : "none"));
     var books = new AtomicReference<Engine>();
     Observer keepEngine =
         new Observer() {
@@ -170,15 +224,34 @@ class SimulationTest {
           }
         };
 
-    SimulationResult result = simulate(app, requests.build()).stopMillis(random.nextInt(3000)).observer(keepEngine).run();
+    SimulationResult result =
+        simulate(app, requests.build()).stopMillis(random.nextInt(3000)).observer(keepEngine).run();
 
     Totals totals = books.get().view().getTotals();
     assertThat(result.unfinished()).isZero();
-    assertThat(new long[] {result.requests(), result.completed(), result.rejected(), result.failed(), result.cancelled(), result.starts()})
-        .containsExactly(totals.getSubmitted(), totals.getCompleted(), totals.getRefused(), totals.getFailed(), totals.getCancelled(), totals.getStarts());
+    assertThat(
+            new long[] {
+              result.requests(),
+              result.completed(),
+              result.rejected(),
+              result.failed(),
+              result.cancelled(),
+              result.starts()
+            })
+        .containsExactly(
+            totals.getSubmitted(),
+            totals.getCompleted(),
+            totals.getRefused(),
+            totals.getFailed(),
+            totals.getCancelled(),
+            totals.getStarts());
     MachineUsage usage = books.get().view().getUsage().getMachines().get(0);
     assertThat(Math.round(result.runnerSeconds() * 1000))
-        .isEqualTo(usage.getStartingMillis() + usage.getBusyMillis() + usage.getIdleMillis() + usage.getDrainingMillis());
+        .isEqualTo(
+            usage.getStartingMillis()
+                + usage.getBusyMillis()
+                + usage.getIdleMillis()
+                + usage.getDrainingMillis());
   }
 
   private static Simulation simulate(AppConfig app, Trace trace) {
@@ -190,7 +263,13 @@ class SimulationTest {
   }
 
   private static AppConfig change(AppConfig base, String... settings) {
-    return Settings.change(base, Arrays.stream(settings).map(s -> s.split("=", 2)).map(pair -> Map.entry(pair[0], pair[1])).toList()).config();
+    return Settings.change(
+            base,
+            Arrays.stream(settings)
+                .map(s -> s.split("=", 2))
+                .map(pair -> Map.entry(pair[0], pair[1]))
+                .toList())
+        .config();
   }
 
   /** Arrival, duration, arrival, duration, ... in seconds. */

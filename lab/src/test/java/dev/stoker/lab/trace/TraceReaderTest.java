@@ -102,14 +102,25 @@ class TraceReaderTest {
 
     assertThat(read.requests()).containsExactly("0+1262");
     assertThat(read.trace().tokens(0)).isEqualTo(10);
-    assertThat(read.notes()).containsExactly("arrivals are time (seconds); durations are modelled as 0.2 ms x ContextTokens + 30 ms x GeneratedTokens");
+    assertThat(read.notes())
+        .containsExactly(
+            "arrivals are time (seconds); durations are modelled as 0.2 ms x ContextTokens + 30 ms x GeneratedTokens");
   }
 
   @Test
   void optionsSettleWhatTheFileCannot() {
     var format =
         new TraceFormat(
-            Map.of(Role.ARRIVAL, "When", Role.DURATION, "gpu ms"), null, null, DecimalMark.POINT, DateOrder.MDY, ZoneId.of("Asia/Tokyo"), 0, 0, null, false);
+            Map.of(Role.ARRIVAL, "When", Role.DURATION, "gpu ms"),
+            null,
+            null,
+            DecimalMark.POINT,
+            DateOrder.MDY,
+            ZoneId.of("Asia/Tokyo"),
+            0,
+            0,
+            null,
+            false);
 
     Traces.Read read = read("when,duration,gpu_ms\n01/02/2024 09:00,9,\"1,234\"", format);
 
@@ -119,16 +130,20 @@ class TraceReaderTest {
 
   @Test
   void spreadsheetDatesAreDays() {
-    var days = new TraceFormat(Map.of(), Unit.D, null, null, null, ZoneOffset.UTC, 0, 0, 1000L, false);
+    var days =
+        new TraceFormat(Map.of(), Unit.D, null, null, null, ZoneOffset.UTC, 0, 0, 1000L, false);
 
-    assertThat(read("time\n45292.5", days).trace().startsAt()).contains(Instant.parse("2024-01-01T12:00:00Z"));
+    assertThat(read("time\n45292.5", days).trace().startsAt())
+        .contains(Instant.parse("2024-01-01T12:00:00Z"));
   }
 
   @Test
   void noLineIsPassedOverUnmentioned() {
-    var skipping = new TraceFormat(Map.of(), null, null, null, null, ZoneOffset.UTC, 0, 0, null, true);
+    var skipping =
+        new TraceFormat(Map.of(), null, null, null, null, ZoneOffset.UTC, 0, 0, null, true);
 
-    Traces.Read read = read("Title\ntime,duration\n0,0\n# remark\n1,x\ntime,duration\n2,\n3,1", skipping);
+    Traces.Read read =
+        read("Title\ntime,duration\n0,0\n# remark\n1,x\ntime,duration\n2,\n3,1", skipping);
 
     assertThat(read.requests()).containsExactly("0+0", "3000+1000");
     assertThat(read.notes())
@@ -145,13 +160,15 @@ class TraceReaderTest {
       gzip.write("time,duration\n1,2".getBytes(UTF_8));
     }
 
-    assertThat(read(bytes.toByteArray(), TraceFormat.DETECTED).requests()).containsExactly("1000+2000");
+    assertThat(read(bytes.toByteArray(), TraceFormat.DETECTED).requests())
+        .containsExactly("1000+2000");
     assertThat(refusal("PK\u0003\u0004")).startsWith("this is a workbook");
   }
 
   @Test
   void rowSizeAndNestingAreLimited() {
-    assertThat(refusal("time,duration\n0,\"" + "1,1\n".repeat(RowLimit.MOST_CHARACTERS / 3))).isEqualTo("2: a row may have at most 4194304 characters");
+    assertThat(refusal("time,duration\n0,\"" + "1,1\n".repeat(RowLimit.MOST_CHARACTERS / 3)))
+        .isEqualTo("2: a row may have at most 4194304 characters");
     assertThat(refusal("x".repeat(100_000))).startsWith("the header must end within");
     assertThat(refusal("{\"a\":" + "[".repeat(100_000))).contains("nested more than 64 deep");
   }

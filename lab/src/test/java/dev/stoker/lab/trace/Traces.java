@@ -18,7 +18,9 @@ final class Traces {
   record Read(Trace trace, List<String> notes) {
     /** Each request as arrival+duration, in milliseconds. */
     List<String> requests() {
-      return IntStream.range(0, trace.size()).mapToObj(i -> trace.arrivalMillis(i) + "+" + trace.durationMillis(i)).toList();
+      return IntStream.range(0, trace.size())
+          .mapToObj(i -> trace.arrivalMillis(i) + "+" + trace.durationMillis(i))
+          .toList();
     }
   }
 
@@ -35,7 +37,8 @@ final class Traces {
       Path file = Files.write(Files.createTempFile(null, ".trace"), content);
       try {
         List<String> notes = new ArrayList<>();
-        return new Read(TraceReader.read(file, format, note -> notes.add(withoutFile(note))), notes);
+        return new Read(
+            TraceReader.read(file, format, note -> notes.add(withoutFile(note))), notes);
       } finally {
         Files.delete(file);
       }
