@@ -57,14 +57,16 @@ public final class SecretFile {
     int number = 0;
     for (String written : text.lines().toList()) {
       number++;
-      List<String> words =
-          SEPARATOR
-              .splitAsStream(COMMENT.matcher(written).replaceFirst(""))
-              .filter(word -> !word.isEmpty())
-              .toList();
+      String content = COMMENT.matcher(written).replaceFirst("");
+      List<String> words = SEPARATOR.splitAsStream(content).filter(word -> !word.isEmpty()).toList();
       if (!words.isEmpty()) {
         Set<String> apps = Set.copyOf(words.subList(1, words.size()));
-        lines.add(checked(new Line(file, number, words.get(0), apps)));
+        Line line = checked(new Line(file, number, words.get(0), apps));
+        if (apps.isEmpty() && content.contains(",")) {
+          // Someone has emptied a list, and hardly means to allow every app.
+          throw line.fault("there is a comma, but no app name follows the key");
+        }
+        lines.add(line);
       }
     }
     if (lines.isEmpty()) {
