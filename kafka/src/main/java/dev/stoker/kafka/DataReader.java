@@ -39,6 +39,7 @@ public final class DataReader implements AutoCloseable {
   /** A new subscription waits for the fetch in flight, so fetches are short. */
   private static final Duration FETCH_WAIT = Duration.ofMillis(20);
 
+  private static final Duration METADATA_WAIT = Duration.ofSeconds(2);
   private static final Duration RETRY = Duration.ofMillis(500);
 
   private final Cluster cluster;
@@ -49,6 +50,7 @@ public final class DataReader implements AutoCloseable {
   // Only the reader's thread uses these.
   private final Map<Integer, Cursor> cursors = new HashMap<>();
   private @Nullable Consumer<byte[], byte[]> consumer;
+  private int partitions;
 
   /** One partition: the offset up to which it has been handed out, and its readers by request. */
   private static final class Cursor {
@@ -111,11 +113,27 @@ public final class DataReader implements AutoCloseable {
   }
 
   private void add(Subscription subscription) {
+    if (!closed && subscription.range.getPartition() >= partitionCount()) {
+      subscription.fail("has an invalid range");
+      return;
+    }
     List<Subscription> readers =
         cursors.computeIfAbsent(subscription.range.getPartition(), partition -> new Cursor())
             .readers.computeIfAbsent(subscription.id.requestId(), request -> new ArrayList<>());
     if (!readers.contains(subscription)) {
       readers.add(subscription);
+    }
+  }
+
+  /** Asks Kafka once. While it cannot tell, any partition may exist. */
+  private int partitionCount() {
+    try {
+      if (partitions == 0) {
+        partitions = consumer().partitionsFor(cluster.name(Topic.DATA), METADATA_WAIT).size();
+      }
+      return partitions;
+    } catch (KafkaException | ClusterException unknown) {
+      return Integer.MAX_VALUE;
     }
   }
 

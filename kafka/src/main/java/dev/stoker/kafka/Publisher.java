@@ -14,6 +14,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.header.Header;
 
 /**
@@ -24,6 +25,9 @@ import org.apache.kafka.common.header.Header;
 public final class Publisher implements AutoCloseable {
   private static final Duration OPEN_TIMEOUT = Duration.ofSeconds(20);
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
+
+  /** A topic just created takes a moment to reach every broker. */
+  private static final Duration NEW_TOPIC_DELAY = Duration.ofSeconds(3);
 
   private final Cluster cluster;
   private final Producer<byte[], byte[]> producer;
@@ -64,8 +68,12 @@ public final class Publisher implements AutoCloseable {
         producer.partitionsFor(cluster.name(topic));
         return;
       } catch (TimeoutException notYet) {
-        if (System.nanoTime() - start > OPEN_TIMEOUT.toNanos()) {
-          throw notYet.getCause() == null ? cluster.explain(notYet) : cluster.missing(topic);
+        long waited = System.nanoTime() - start;
+        if (notYet.getCause() instanceof UnknownTopicOrPartitionException && waited > NEW_TOPIC_DELAY.toNanos()) {
+          throw cluster.missing(topic);
+        }
+        if (waited > OPEN_TIMEOUT.toNanos()) {
+          throw cluster.explain(notYet);
         }
         LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
       } catch (KafkaException e) {

@@ -3,11 +3,17 @@ package dev.stoker.cli.common;
 import dev.stoker.kafka.Cluster;
 import java.util.HashMap;
 import java.util.Map;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
 
 /** A mixin for commands that use Kafka. An option wins over its environment variable. */
 public final class ClusterOptions {
   private final Map<String, String> settings = new HashMap<>(System.getenv());
+
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec command;
 
   @Option(
       names = "--bootstrap",
@@ -40,7 +46,7 @@ public final class ClusterOptions {
   /** An unset shell variable must not quietly select another installation. */
   private void set(String variable, String option, String value) {
     if (value.isBlank()) {
-      throw new CommandException(option + " is empty");
+      throw new ParameterException(command.commandLine(), option + " is empty");
     }
     settings.put(variable, value);
   }
