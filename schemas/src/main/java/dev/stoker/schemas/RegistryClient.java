@@ -148,7 +148,7 @@ public final class RegistryClient implements SchemaRegistry {
         switch (answer.status()) {
           case 401, 403 -> "check the credentials";
           case 409 -> "the subject holds an incompatible schema; use another --prefix";
-          default -> answer.body().path("message").asText("that is not a registry's answer");
+          default -> answer.body().path("message").asText("it gave no reason");
         };
     return new RegistryUnavailableException(
         "the Schema Registry at %s answered %d for %s: %s"

@@ -38,6 +38,7 @@ public final class Controller implements AutoCloseable {
   private final Cluster cluster;
   private final Publisher publisher;
   private final Meters meters;
+  private final Lag lag;
   private final Patience patience = new Patience();
   private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, task -> new Thread(task, "ticks"));
   private final List<KafkaStreams> topologies = new ArrayList<>();
@@ -49,6 +50,7 @@ public final class Controller implements AutoCloseable {
     this.cluster = cluster;
     this.publisher = Publisher.open(cluster, "ticks", Topic.EVENTS, Topic.DATA);
     this.meters = new Meters(registry);
+    this.lag = new Lag(cluster);
     timer.setRemoveOnCancelPolicy(true);
   }
 
@@ -79,21 +81,11 @@ public final class Controller implements AutoCloseable {
     topologies.add(streams);
     streams.setUncaughtExceptionHandler(this::onThreadFailure);
     streams.setStateListener((now, before) -> onState(now));
-    Gauge.builder("stoker.controller.lag.records", () -> lag(streams, input))
-        .description("Records in this controller's partitions that it has not yet read")
+    String group = String.valueOf(config.get(StreamsConfig.APPLICATION_ID_CONFIG));
+    Gauge.builder("stoker.controller.lag.records", () -> lag.records(group, input))
+        .description("Records that no controller has committed yet, over all partitions")
         .tag("topic", input.toString())
         .register(registry);
-  }
-
-  private double lag(KafkaStreams streams, Topic<?> input) {
-    // Kafka reports each lag twice; this takes the copy with underscores for the name's dots.
-    String topic = cluster.name(input).replace('.', '_');
-    return streams.metrics().values().stream()
-        .filter(metric -> metric.metricName().name().equals("records-lag"))
-        .filter(metric -> topic.equals(metric.metricName().tags().get("topic")))
-        .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())
-        .filter(Double::isFinite)
-        .sum();
   }
 
   private void onState(KafkaStreams.State state) {
@@ -155,6 +147,7 @@ public final class Controller implements AutoCloseable {
         .toList()
         .forEach(CompletableFuture::join);
     timer.shutdownNow();
+    lag.close();
     publisher.close();
   }
 }

@@ -43,7 +43,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ControllerIT {
   private static EmbeddedBroker broker;
 
-  private final SimpleMeterRegistry meters = new SimpleMeterRegistry();
+  private SimpleMeterRegistry meters;
   @TempDir Path state;
 
   @BeforeAll
@@ -59,6 +59,7 @@ class ControllerIT {
 
   private Controller start(Cluster cluster, String directory) {
     var settings = new ControllerSettings(KafkaRig.LAYOUT, state.resolve(directory), 1, ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL, false);
+    meters = new SimpleMeterRegistry();
     return Controller.start(cluster, settings, meters);
   }
 
