@@ -28,6 +28,10 @@
       <artifactId>stoker-runner-worker</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-appfile</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.tomlj</groupId>
       <artifactId>tomlj</artifactId>
     </dependency>

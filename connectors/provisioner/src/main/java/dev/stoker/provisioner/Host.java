@@ -168,7 +168,7 @@ final class Host implements Supervisor.Listener {
   private void launch(String app, LaunchRunner order, long now) {
     String runner = order.getRunner();
     if (launchesSeen.add(runner, true)) {
-      allocator.sawLaunch(app);
+      allocator.sawLaunch(app, now);
     }
     if (!order.getPlacement().getProvisioner().equals(id)) {
       allocator.withdraw(runner);
@@ -218,7 +218,7 @@ final class Host implements Supervisor.Listener {
     boolean wasCounted =
         reason != StopReason.PLACED_ELSEWHERE && reason != StopReason.UNKNOWN_RUNNER;
     if (wasCounted && stopsSeen.add(runner, true)) {
-      allocator.sawStop(app);
+      allocator.sawStop(app, now);
       if (!mine && reason == StopReason.RECLAIMED) {
         allocator.sawReclaimElsewhere(now);
       }

@@ -163,18 +163,18 @@ public final class Allocator {
   }
 
   /** The engine placed one of this app's runners, here or elsewhere. */
-  public void sawLaunch(String app) {
-    shares.launched(app);
+  public void sawLaunch(String app, long now) {
+    shares.launched(app, now);
   }
 
-  /** The engine stopped one of this app's runners for the sake of some other app. */
+  /** Another provisioner has made room for some app. */
   public void sawReclaimElsewhere(long now) {
     reclaimedElsewhereAt = now;
   }
 
   /** The engine stopped one of this app's runners, here or elsewhere. */
-  public void sawStop(String app) {
-    shares.left(app);
+  public void sawStop(String app, long now) {
+    shares.left(app, now);
   }
 
   /** Drops what has lapsed, offers what is free, and makes room for apps that starve. */

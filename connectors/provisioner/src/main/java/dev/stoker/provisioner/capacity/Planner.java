@@ -82,7 +82,7 @@ final class Planner {
 
   private Turn turn(Deque<Want> queue) {
     Want next = queue.getFirst();
-    return new Turn(queue, next.earmark != null, shares.of(next.app), shares.waitingSince(next));
+    return new Turn(queue, next.earmark != null, shares.of(next.app), shares.queuedAt(next));
   }
 
   /** Makes an offer, or returns what is in the way. */

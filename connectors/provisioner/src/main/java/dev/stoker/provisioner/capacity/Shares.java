@@ -20,6 +20,7 @@ final class Shares {
     int launchedHere;
     int offeredHere;
     long waitingSince = Long.MAX_VALUE;
+    long servedAt;
     long heardAt;
   }
 
@@ -33,15 +34,17 @@ final class Shares {
   }
 
   /** One of its runners got capacity somewhere. */
-  void launched(String app) {
+  void launched(String app, long now) {
     Share share = share(app);
     share.placedRunners++;
+    share.servedAt = now;
     share.waitingSince = Long.MAX_VALUE;
   }
 
   /** One of its runners is giving up capacity somewhere. */
-  void left(String app) {
+  void left(String app, long now) {
     Share share = share(app);
+    share.servedAt = now;
     share.placedRunners = Math.max(0, share.placedRunners - 1);
   }
 
@@ -82,6 +85,11 @@ final class Shares {
   /** When a want's wait began. An app that keeps giving up and asking again keeps its place. */
   long waitingSince(Want want) {
     return Math.min(want.since, share(want.app).waitingSince);
+  }
+
+  /** Its place among equals. An app that has had a turn goes to the back, with all its wants. */
+  long queuedAt(Want want) {
+    return Math.max(waitingSince(want), share(want.app).servedAt);
   }
 
   private Share share(String app) {

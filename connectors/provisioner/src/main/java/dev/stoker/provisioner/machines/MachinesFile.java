@@ -1,16 +1,12 @@
 package dev.stoker.provisioner.machines;
 
-import static java.nio.charset.StandardCharsets.UTF_16;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stoker.appfile.TextFiles;
 import dev.stoker.avro.Tier;
 import dev.stoker.provisioner.ProvisionerException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
+import java.io.Reader;
+import java.nio.CharBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,7 +23,7 @@ import org.tomlj.TomlParseResult;
 
 /** Reads a machines file. Every error is one line that names the place. */
 public final class MachinesFile {
-  private static final int MAX_BYTES = 256 * 1024;
+  private static final int MAX_CHARS = 256 * 1024;
   private static final int MAX_UNITS = 100_000;
   private static final int MAX_SECONDS = 30 * 86_400;
   private static final String NAME = "[A-Za-z0-9][A-Za-z0-9_.-]{0,62}";
@@ -75,23 +71,17 @@ public final class MachinesFile {
   }
 
   private static String text(Path file) {
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] bytes = in.readNBytes(MAX_BYTES + 1);
-      if (bytes.length > MAX_BYTES) {
-        throw new ProvisionerException(file + ": a machines file is at most 256 KiB");
+    var text = CharBuffer.allocate(MAX_CHARS + 1);
+    try (Reader in = TextFiles.open(file)) {
+      while (in.read(text) >= 0) {
+        if (!text.hasRemaining()) {
+          throw new ProvisionerException(file + ": a machines file is at most 256 KiB");
+        }
       }
-      // PowerShell writes UTF-16, whose byte order mark begins with a byte that UTF-8 never has.
-      boolean wide = bytes.length > 1 && (bytes[0] & 0xFE) == 0xFE;
-      String text = (wide ? UTF_16 : UTF_8).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-      return text.replaceFirst("^\uFEFF", "").replaceAll("\r\n?", "\n");
-    } catch (NoSuchFileException e) {
-      throw new ProvisionerException(file + ": no such file", e);
-    } catch (CharacterCodingException e) {
-      throw new ProvisionerException(file + ": not UTF-8 text; save it as UTF-8", e);
     } catch (IOException e) {
-      String cause = Files.isDirectory(file) ? "a directory, not a file" : "cannot be read";
-      throw new ProvisionerException(file + ": " + cause, e);
+      throw new ProvisionerException(file + ": " + TextFiles.cause(e), e);
     }
+    return text.flip().toString().replaceAll("\r\n?", "\n");
   }
 
   private static List<Machine> machines(Section root, BackendKind backend) {
