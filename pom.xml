@@ -379,7 +379,6 @@
                     <isset property="idl.unchanged"/>
                   </condition>
                   <delete unless:set="idl.unchanged" dir="${project.build.directory}/generated-sources/avro" quiet="true"/>
-                  <mkdir dir="${project.basedir}/src/main/avro"/>
                 </target>
               </configuration>
             </execution>

@@ -10,6 +10,7 @@ import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DatumReader;
 import org.apache.avro.io.DatumWriter;
 import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificData;
 import org.apache.avro.specific.SpecificDatumReader;
@@ -24,6 +25,9 @@ public final class AvroCodec<T extends SpecificRecord> {
         ClassSecurityValidator.composite(
             ClassSecurityValidator.getGlobal(), type -> type.getName().startsWith("dev.stoker.")));
   }
+
+  /** Most values are small, and the default buffer is 2 KiB for each. */
+  private static final EncoderFactory ENCODERS = new EncoderFactory().configureBufferSize(256);
 
   private static final ClassValue<AvroCodec<?>> CODECS =
       new ClassValue<>() {
@@ -72,7 +76,9 @@ public final class AvroCodec<T extends SpecificRecord> {
 
   byte[] encode(T value, ByteArrayOutputStream out) {
     try {
-      writer.write(value, EncoderFactory.get().directBinaryEncoder(out, null));
+      Encoder encoder = ENCODERS.binaryEncoder(out, null);
+      writer.write(value, encoder);
+      encoder.flush();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -31,6 +31,8 @@ final class HostedApp {
   private final List<Applied> unsaved = new ArrayList<>();
   private Engine engine;
   private Bookmark saved;
+  private long lastOffset;
+  private long lastTime;
   private long deadline;
   private long snapshotTime;
 
@@ -40,8 +42,18 @@ final class HostedApp {
     this.payloads = new PendingPayloads(name, stores);
     this.engine = Engine.restore(name, stores.entries(name), payloads);
     this.saved = stores.bookmark(name);
+    this.lastOffset = saved.offset();
+    this.lastTime = saved.time();
     this.deadline = saved.deadline();
     this.snapshotTime = saved.snapshotTime();
+  }
+
+  /**
+   * Whether the state already holds this event, as it does after the controllers' offsets expire or
+   * are reset. The time tells that case from a log that was deleted and begun again.
+   */
+  boolean hasApplied(long timestamp, long offset) {
+    return offset <= lastOffset && timestamp <= lastTime;
   }
 
   /** Applies an event. If that throws, the app and the outbox are as if it had never come. */
@@ -49,6 +61,8 @@ final class HostedApp {
     try {
       engine.apply(event, timestamp, offset, outbox);
       deadline = engine.nextDeadline();
+      lastOffset = offset;
+      lastTime = Math.max(lastTime, timestamp);
       unsaved.add(new Applied(event, timestamp, offset));
     } catch (RuntimeException e) {
       rebuild(outbox);
@@ -97,7 +111,7 @@ final class HostedApp {
     engine.drainChanges(stores.sink(name));
     payloads.save();
     unsaved.clear();
-    var bookmark = new Bookmark(deadline, snapshotTime, viewOwed);
+    var bookmark = new Bookmark(lastOffset, lastTime, deadline, snapshotTime, viewOwed);
     if (!bookmark.equals(saved)) {
       stores.putBookmark(name, bookmark);
       saved = bookmark;

@@ -108,6 +108,9 @@ final class PartitionHost implements AutoCloseable {
 
   private void apply(Event event, long timestamp, long offset) {
     HostedApp app = load(event.getApp());
+    if (app.hasApplied(timestamp, offset)) {
+      return;
+    }
     long deadline = app.deadline();
     try {
       app.apply(event, timestamp, offset, outbox);

@@ -54,6 +54,15 @@ class HostedAppTest {
   }
 
   @Test
+  void aLogReadAgainIsRecognisedButANewLogIsNot() {
+    var successor = new HostedApp("a", stores);
+
+    assertThat(successor.hasApplied(1_000, 0)).isTrue();
+    assertThat(successor.hasApplied(1_000, 1)).isFalse();
+    assertThat(successor.hasApplied(9_000, 0)).isFalse();
+  }
+
+  @Test
   void anIdReusedBetweenCommitsLeavesNoOldPayloadBehind() {
     var payloads = new PendingPayloads("a", stores);
     payloads.put("r", request("first").getPayload());

@@ -16,6 +16,7 @@ import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.common.utils.internals.Exit;
 import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
 
@@ -41,6 +42,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     int clientPort = claim(port);
     Map<String, String> settings = settings(directory, clientPort, claim(0));
     settings.putAll(overrides);
+    explainHalts(directory);
     KafkaRaftServer server;
     try {
       var config = new KafkaConfig(settings, false);
@@ -55,6 +57,15 @@ public final class EmbeddedBroker implements AutoCloseable {
       throw new CommandException("cannot start Kafka in " + directory + ": " + cause.getMessage(), e);
     }
     return new EmbeddedBroker(server, clientPort);
+  }
+
+  /** A broker that loses its disk halts the whole process, and its own log is off by default. */
+  private static void explainHalts(Path directory) {
+    Exit.setHaltProcedure(
+        (status, message) -> {
+          System.err.println("stoker: Kafka cannot go on; is " + directory + " full, damaged or deleted? STOKER_LIBRARY_LOG=warn shows its log");
+          Runtime.getRuntime().halt(status);
+        });
   }
 
   private static Map<String, String> settings(Path directory, int port, int quorumPort) {

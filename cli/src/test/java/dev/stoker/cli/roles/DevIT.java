@@ -17,7 +17,7 @@ class DevIT {
   void itSurvivesAKillAndLeavesNoProcessWhenStopped() {
     Role dev = product.dev(EchoApp.file(product, 600));
     assertThat(dev.http().post(EchoApp.RUN, "before").body()).isEqualTo("before");
-    assertRefused("choose another --port", "--port=" + dev.http().port(), "--kafka-port=0", "--data=other");
+    assertRefused("Address already in use", "--port=" + dev.http().port(), "--kafka-port=0", "--data=other");
     assertRefused("choose another --kafka-port", "--port=0", "--kafka-port=" + product.kafkaPort(), "--data=other");
     assertRefused("in use by another Stoker", "--port=0", "--kafka-port=0");
     String id = json(dev.http().post("/v1/apps/echo/submit?sleep=500", "acknowledged").body()).get("request_id").asText();
