@@ -42,7 +42,10 @@ class StokerTest {
 
   /** CLOSED stands for a port on which nothing listens. */
   @ParameterizedTest
-  @CsvSource(delimiter = '|', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
       controler | 2 | unknown command 'controler'; did you mean controller?
       controller CLOSED --log-retention soon | 2 | 'soon' is not a duration
       controller CLOSED --metrics-port 70000 | 2 | '70000' is not a port
@@ -56,11 +59,16 @@ class StokerTest {
       dev CLOSED --kafka-port 0 | 1 | give one
       """)
   void badInputGetsOneLine(String line, int status, String cause) {
-    String[] args = line.replace("CLOSED", "--bootstrap=127.0.0.1:" + Product.freePort()).split(" ", -1);
+    String[] args =
+        line.replace("CLOSED", "--bootstrap=127.0.0.1:" + Product.freePort()).split(" ", -1);
 
     int actual = run(args);
 
-    assertThat(err.toString()).hasLineCount(1).startsWith("stoker: ").contains(cause).doesNotContain("Exception");
+    assertThat(err.toString())
+        .hasLineCount(1)
+        .startsWith("stoker: ")
+        .contains(cause)
+        .doesNotContain("Exception");
     assertThat(actual).isEqualTo(status);
   }
 

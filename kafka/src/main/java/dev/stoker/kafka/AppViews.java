@@ -22,13 +22,15 @@ public final class AppViews implements AutoCloseable {
 
   private AppViews(TailBuilder<AppView> source, Consumer<AppView> listener) {
     follower =
-        source.open().follow(
-            entry -> {
-              AppView view = entry.value();
-              views.put(view.getApp(), view);
-              waiters.forEach(waiter -> waiter.accept(view));
-              listener.accept(view);
-            });
+        source
+            .open()
+            .follow(
+                entry -> {
+                  AppView view = entry.value();
+                  views.put(view.getApp(), view);
+                  waiters.forEach(waiter -> waiter.accept(view));
+                  listener.accept(view);
+                });
   }
 
   /** Every app as it is now, by name. */
@@ -48,7 +50,9 @@ public final class AppViews implements AutoCloseable {
     return latest;
   }
 
-  /** Keeps up with every app. The listener gets each view, old ones first, on the reading thread. */
+  /**
+   * Keeps up with every app. The listener gets each view, old ones first, on the reading thread.
+   */
   public static AppViews follow(Cluster cluster, Consumer<AppView> listener) {
     return new AppViews(Tail.of(cluster, Topic.APPS), listener);
   }

@@ -37,7 +37,8 @@ final class Bootstrap {
     for (InetSocketAddress address : addresses) {
       try (var socket = new Socket()) {
         socket.connect(
-            new InetSocketAddress(address.getHostString(), address.getPort()), CONNECT_TIMEOUT_MILLIS);
+            new InetSocketAddress(address.getHostString(), address.getPort()),
+            CONNECT_TIMEOUT_MILLIS);
         return;
       } catch (UnknownHostException e) {
         cause = "unknown host";
@@ -46,7 +47,8 @@ final class Bootstrap {
       }
     }
     throw new ClusterException(
-        "cannot reach Kafka at %s (%s); start 'stoker dev' or give --bootstrap".formatted(text, cause));
+        "cannot reach Kafka at %s (%s); start 'stoker dev' or give --bootstrap"
+            .formatted(text, cause));
   }
 
   @Override

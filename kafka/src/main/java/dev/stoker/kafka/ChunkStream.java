@@ -36,7 +36,8 @@ public final class ChunkStream {
 
   /** The open range from which a reader can follow this stream. */
   public synchronized CompletableFuture<DataRange> range() {
-    return Objects.requireNonNull(first).thenApply(at -> new DataRange(at.partition(), at.offset(), -1L, -1L));
+    return Objects.requireNonNull(first)
+        .thenApply(at -> new DataRange(at.partition(), at.offset(), -1L, -1L));
   }
 
   /**
@@ -60,10 +61,13 @@ public final class ChunkStream {
   synchronized CompletableFuture<DataRange> written() {
     long size = sizeBytes;
     return Objects.requireNonNull(first)
-        .thenCombine(Objects.requireNonNull(last), (from, to) -> new DataRange(from.partition(), from.offset(), to.offset(), size));
+        .thenCombine(
+            Objects.requireNonNull(last),
+            (from, to) -> new DataRange(from.partition(), from.offset(), to.offset(), size));
   }
 
-  private synchronized CompletableFuture<Position> send(ChunkKind kind, ByteBuffer data, boolean continued) {
+  private synchronized CompletableFuture<Position> send(
+      ChunkKind kind, ByteBuffer data, boolean continued) {
     boolean frame = kind == ChunkKind.TEXT_FRAME || kind == ChunkKind.BINARY_FRAME;
     if (frame || kind == ChunkKind.BYTES) {
       sizeBytes += data.remaining();
@@ -74,7 +78,16 @@ public final class ChunkStream {
       ByteBuffer piece = data.slice(start, Math.min(DataWriter.CHUNK_BYTES, data.limit() - start));
       start += piece.remaining();
       boolean more = frame && (continued || start < data.limit());
-      var chunk = new Chunk(id.app(), id.requestId(), id.attempt(), id.direction(), sequence++, kind, piece, more);
+      var chunk =
+          new Chunk(
+              id.app(),
+              id.requestId(),
+              id.attempt(),
+              id.direction(),
+              sequence++,
+              kind,
+              piece,
+              more);
       CompletableFuture<Position> sent = publisher.send(Topic.DATA, chunk, headers);
       first = first == null ? sent : first;
       all = all == null ? sent : all.thenCombine(sent, (earlier, at) -> at);

@@ -56,7 +56,11 @@ final class ClientProperties {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return text.toString().lines().filter(line -> !line.startsWith("#")).sorted().collect(Collectors.joining("\n"));
+    return text.toString()
+        .lines()
+        .filter(line -> !line.startsWith("#"))
+        .sorted()
+        .collect(Collectors.joining("\n"));
   }
 
   private static void inline(Properties properties, String store, List<String> parts) {

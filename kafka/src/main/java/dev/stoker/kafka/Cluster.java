@@ -49,14 +49,34 @@ public final class Cluster {
 
   /** Every variable that {@link #fromEnvironment} reads. A model server should see none of them. */
   public static final Set<String> VARIABLES =
-      Set.of(BOOTSTRAP, PREFIX, KAFKA_PROPERTIES, KAFKA_CONFIG, SCHEMA_REGISTRY, SCHEMA_REGISTRY_AUTH, SCHEMA_IDS);
+      Set.of(
+          BOOTSTRAP,
+          PREFIX,
+          KAFKA_PROPERTIES,
+          KAFKA_CONFIG,
+          SCHEMA_REGISTRY,
+          SCHEMA_REGISTRY_AUTH,
+          SCHEMA_IDS);
 
   /** Properties that Stoker's guarantees rest on, or that only make sense for one client. */
   private static final Set<String> RESERVED =
-      Set.of("group.id", "group.instance.id", "group.protocol", "transactional.id", "partitioner.class",
-          "partitioner.ignore.keys", "retries", "acks", "enable.idempotence", "enable.auto.commit",
-          "isolation.level", "auto.offset.reset", "key.serializer", "value.serializer",
-          "key.deserializer", "value.deserializer");
+      Set.of(
+          "group.id",
+          "group.instance.id",
+          "group.protocol",
+          "transactional.id",
+          "partitioner.class",
+          "partitioner.ignore.keys",
+          "retries",
+          "acks",
+          "enable.idempotence",
+          "enable.auto.commit",
+          "isolation.level",
+          "auto.offset.reset",
+          "key.serializer",
+          "value.serializer",
+          "key.deserializer",
+          "value.deserializer");
 
   private final Bootstrap bootstrap;
   private final boolean bootstrapGiven;
@@ -70,22 +90,29 @@ public final class Cluster {
     if (file != null) {
       properties.putAll(ClientProperties.read(Path.of(file)));
     } else {
-      properties.putAll(ClientProperties.parse(settings.getOrDefault(KAFKA_CONFIG, ""), KAFKA_CONFIG));
+      properties.putAll(
+          ClientProperties.parse(settings.getOrDefault(KAFKA_CONFIG, ""), KAFKA_CONFIG));
     }
     properties.keySet().removeAll(RESERVED);
     // The names under which Confluent's tools keep these in the same file.
     String brokers = settings.getOrDefault(BOOTSTRAP, properties.remove("bootstrap.servers"));
     String url = settings.getOrDefault(SCHEMA_REGISTRY, properties.remove("schema.registry.url"));
-    String auth = settings.getOrDefault(SCHEMA_REGISTRY_AUTH, properties.remove("basic.auth.user.info"));
+    String auth =
+        settings.getOrDefault(SCHEMA_REGISTRY_AUTH, properties.remove("basic.auth.user.info"));
 
     bootstrapGiven = brokers != null;
     bootstrap = new Bootstrap(Objects.requireNonNullElse(brokers, DEFAULT_BOOTSTRAP));
     prefix = settings.getOrDefault(PREFIX, Topic.DEFAULT_PREFIX);
     if (!prefix.matches("[A-Za-z0-9][\\w.-]{0,99}")) {
       throw new ClusterException(
-          "the prefix '" + prefix + "' must be 1 to 100 letters, digits, '.', '_' or '-', beginning with a letter or digit");
+          "the prefix '"
+              + prefix
+              + "' must be 1 to 100 letters, digits, '.', '_' or '-', beginning with a letter or digit");
     }
-    registry = url == null ? null : new RegistrySettings(url, auth, prefix, settings.getOrDefault(SCHEMA_IDS, ""));
+    registry =
+        url == null
+            ? null
+            : new RegistrySettings(url, auth, prefix, settings.getOrDefault(SCHEMA_IDS, ""));
   }
 
   /** Plain Kafka with the default prefix and the built-in schemas. */
@@ -149,7 +176,8 @@ public final class Cluster {
 
   @SuppressWarnings("unchecked") // Each topic maps to a format of its own type.
   public <T extends SpecificRecord> WireFormat<T> format(Topic<T> topic) {
-    return (WireFormat<T>) formats.computeIfAbsent(topic, unused -> new WireFormat<>(topic, registry()));
+    return (WireFormat<T>)
+        formats.computeIfAbsent(topic, unused -> new WireFormat<>(topic, registry()));
   }
 
   /** The partition of a key, as Kafka's Java producer chooses it. */
@@ -179,13 +207,16 @@ public final class Cluster {
     Map<String, Object> config = clientConfig(clientName);
     config.put("allow.auto.create.topics", "false");
     config.putAll(overrides);
-    return attempt(() -> new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()));
+    return attempt(
+        () ->
+            new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()));
   }
 
   Producer<byte[], byte[]> producer(String clientName, Map<String, ?> overrides) {
     Map<String, Object> config = clientConfig(clientName);
     config.putAll(overrides);
-    return attempt(() -> new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()));
+    return attempt(
+        () -> new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()));
   }
 
   public Admin admin() {

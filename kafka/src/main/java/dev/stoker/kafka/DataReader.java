@@ -73,9 +73,12 @@ public final class DataReader implements AutoCloseable {
   /** A whole body, or all the content of a stream once it ends. Fails beyond 32 MiB. */
   @SuppressWarnings("FutureReturnValueIgnored") // The clean-up cannot fail.
   public CompletableFuture<ByteBuffer> readBody(StreamId id, DataRange range) {
-    var body = new ByteArrayOutputStream((int) Math.max(0, Math.min(range.getSizeBytes(), DataWriter.MAX_BODY_BYTES)));
+    var body =
+        new ByteArrayOutputStream(
+            (int) Math.max(0, Math.min(range.getSizeBytes(), DataWriter.MAX_BODY_BYTES)));
     Subscription reading = subscribe(id, range, chunk -> append(chunk, body));
-    CompletableFuture<ByteBuffer> whole = reading.done().thenApply(done -> ByteBuffer.wrap(body.toByteArray()));
+    CompletableFuture<ByteBuffer> whole =
+        reading.done().thenApply(done -> ByteBuffer.wrap(body.toByteArray()));
     whole.whenComplete((bytes, error) -> reading.close());
     return whole;
   }
@@ -86,7 +89,8 @@ public final class DataReader implements AutoCloseable {
       throw new ClusterException("the data of request " + chunk.getRequestId() + " was cut off");
     }
     if (body.size() + data.remaining() > DataWriter.MAX_BODY_BYTES) {
-      throw new ClusterException("the data of request " + chunk.getRequestId() + " is larger than 32 MiB");
+      throw new ClusterException(
+          "the data of request " + chunk.getRequestId() + " is larger than 32 MiB");
     }
     if (chunk.getKind() != ChunkKind.END) {
       body.write(data.array(), data.arrayOffset() + data.position(), data.remaining());
@@ -95,8 +99,10 @@ public final class DataReader implements AutoCloseable {
 
   /** Passes a stream's chunks to the handler, once each and in order, END or ABORT included. */
   @SuppressWarnings("FutureReturnValueIgnored") // The clean-up cannot fail.
-  public synchronized Subscription subscribe(StreamId id, DataRange range, java.util.function.Consumer<Chunk> handler) {
-    var subscription = new Subscription(id, range, handler, resumed -> changes.add(() -> add(resumed)));
+  public synchronized Subscription subscribe(
+      StreamId id, DataRange range, java.util.function.Consumer<Chunk> handler) {
+    var subscription =
+        new Subscription(id, range, handler, resumed -> changes.add(() -> add(resumed)));
     if (closed || range.getPartition() < 0 || range.getFirstOffset() < 0) {
       subscription.fail(closed ? "cannot be read during shutdown" : "has an invalid range");
       return subscription;
@@ -118,8 +124,10 @@ public final class DataReader implements AutoCloseable {
       return;
     }
     List<Subscription> readers =
-        cursors.computeIfAbsent(subscription.range.getPartition(), partition -> new Cursor())
-            .readers.computeIfAbsent(subscription.id.requestId(), request -> new ArrayList<>());
+        cursors
+            .computeIfAbsent(subscription.range.getPartition(), partition -> new Cursor())
+            .readers
+            .computeIfAbsent(subscription.id.requestId(), request -> new ArrayList<>());
     if (!readers.contains(subscription)) {
       readers.add(subscription);
     }
@@ -168,16 +176,30 @@ public final class DataReader implements AutoCloseable {
 
   private Consumer<byte[], byte[]> consumer() {
     if (consumer == null) {
-      consumer = cluster.consumer("data-reader",
-          Map.of("auto.offset.reset", "none", "fetch.max.wait.ms", String.valueOf(FETCH_WAIT.toMillis()), "fetch.max.bytes", String.valueOf(4 << 20)));
+      consumer =
+          cluster.consumer(
+              "data-reader",
+              Map.of(
+                  "auto.offset.reset",
+                  "none",
+                  "fetch.max.wait.ms",
+                  String.valueOf(FETCH_WAIT.toMillis()),
+                  "fetch.max.bytes",
+                  String.valueOf(4 << 20)));
     }
     return consumer;
   }
 
   private void applyChanges(Runnable first) {
     // Those already reading have seen all before the cursor, and need not go back with a newcomer.
-    cursors.values().forEach(cursor ->
-        cursor.all().forEach(reader -> reader.nextOffset = Math.max(reader.nextOffset, cursor.offset)));
+    cursors
+        .values()
+        .forEach(
+            cursor ->
+                cursor
+                    .all()
+                    .forEach(
+                        reader -> reader.nextOffset = Math.max(reader.nextOffset, cursor.offset)));
     for (Runnable change = first; change != null; change = changes.poll()) {
       change.run();
     }
@@ -190,7 +212,8 @@ public final class DataReader implements AutoCloseable {
     consumer().assign(cursors.keySet().stream().map(this::partition).toList());
     cursors.forEach(
         (number, cursor) -> {
-          long hindmost = cursor.all().stream().mapToLong(reader -> reader.nextOffset).min().orElseThrow();
+          long hindmost =
+              cursor.all().stream().mapToLong(reader -> reader.nextOffset).min().orElseThrow();
           if (hindmost != cursor.offset) {
             cursor.offset = hindmost;
             consumer().seek(partition(number), hindmost);
@@ -258,7 +281,9 @@ public final class DataReader implements AutoCloseable {
   private void expire(TopicPartition partition, long offset) {
     Cursor cursor = cursors.get(partition.partition());
     if (cursor != null) {
-      cursor.all().stream().filter(reader -> reader.nextOffset <= offset).forEach(reader -> reader.fail("is no longer retained"));
+      cursor.all().stream()
+          .filter(reader -> reader.nextOffset <= offset)
+          .forEach(reader -> reader.fail("is no longer retained"));
     }
   }
 

@@ -30,7 +30,8 @@ public final class Follower implements AutoCloseable {
           try {
             handler.accept(entry);
           } catch (RuntimeException e) {
-            LOG.error("could not act on {}-{} at offset {}", topic, entry.partition(), entry.offset(), e);
+            LOG.error(
+                "could not act on {}-{} at offset {}", topic, entry.partition(), entry.offset(), e);
           }
         };
     var follower = new Follower(topic, tail, wait -> tail.poll(wait).forEach(guarded));

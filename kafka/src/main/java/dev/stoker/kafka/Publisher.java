@@ -69,7 +69,8 @@ public final class Publisher implements AutoCloseable {
         return;
       } catch (TimeoutException notYet) {
         long waited = System.nanoTime() - start;
-        if (notYet.getCause() instanceof UnknownTopicOrPartitionException && waited > NEW_TOPIC_DELAY.toNanos()) {
+        if (notYet.getCause() instanceof UnknownTopicOrPartitionException
+            && waited > NEW_TOPIC_DELAY.toNanos()) {
           throw cluster.missing(topic);
         }
         if (waited > OPEN_TIMEOUT.toNanos()) {
@@ -88,7 +89,8 @@ public final class Publisher implements AutoCloseable {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The callback gets the same outcome.
-  <T extends SpecificRecord> CompletableFuture<Position> send(Topic<T> topic, T value, List<Header> headers) {
+  <T extends SpecificRecord> CompletableFuture<Position> send(
+      Topic<T> topic, T value, List<Header> headers) {
     var written = new CompletableFuture<Position>();
     try {
       byte[] key = topic.key(value).getBytes(UTF_8);

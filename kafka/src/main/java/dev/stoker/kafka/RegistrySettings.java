@@ -42,7 +42,10 @@ final class RegistrySettings {
     }
     environment.put(
         Cluster.SCHEMA_IDS,
-        client.knownIds().entrySet().stream().map(Object::toString).sorted().collect(Collectors.joining(",")));
+        client.knownIds().entrySet().stream()
+            .map(Object::toString)
+            .sorted()
+            .collect(Collectors.joining(",")));
   }
 
   private static URI parse(String address) {

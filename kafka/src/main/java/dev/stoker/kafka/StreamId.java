@@ -14,6 +14,7 @@ public record StreamId(String app, String requestId, int attempt, Direction dire
   }
 
   static StreamId of(Chunk chunk) {
-    return new StreamId(chunk.getApp(), chunk.getRequestId(), chunk.getAttempt(), chunk.getDirection());
+    return new StreamId(
+        chunk.getApp(), chunk.getRequestId(), chunk.getAttempt(), chunk.getDirection());
   }
 }

@@ -22,7 +22,8 @@ public final class Subscription implements AutoCloseable {
   private long nextSequence;
   private byte @Nullable [] writer;
 
-  Subscription(StreamId id, DataRange range, Consumer<Chunk> handler, Consumer<Subscription> onResume) {
+  Subscription(
+      StreamId id, DataRange range, Consumer<Chunk> handler, Consumer<Subscription> onResume) {
     this.id = id;
     this.range = range;
     this.handler = handler;
@@ -83,6 +84,7 @@ public final class Subscription implements AutoCloseable {
   }
 
   void fail(String problem) {
-    done.completeExceptionally(new ClusterException("the data of request " + id.requestId() + " " + problem));
+    done.completeExceptionally(
+        new ClusterException("the data of request " + id.requestId() + " " + problem));
   }
 }

@@ -55,7 +55,12 @@ public final class Tail<T extends SpecificRecord> implements AutoCloseable {
   private @Nullable RegistryUnavailableException outage;
   private long skipped;
 
-  Tail(Cluster cluster, Topic<T> topic, Consumer<byte[], byte[]> consumer, byte @Nullable [] key, Map<TopicPartition, Long> ends) {
+  Tail(
+      Cluster cluster,
+      Topic<T> topic,
+      Consumer<byte[], byte[]> consumer,
+      byte @Nullable [] key,
+      Map<TopicPartition, Long> ends) {
     this.cluster = cluster;
     this.topic = topic;
     this.format = cluster.format(topic);
@@ -87,7 +92,8 @@ public final class Tail<T extends SpecificRecord> implements AutoCloseable {
     return entries;
   }
 
-  private void decode(TopicPartition partition, List<ConsumerRecord<byte[], byte[]>> records, List<Entry<T>> into) {
+  private void decode(
+      TopicPartition partition, List<ConsumerRecord<byte[], byte[]>> records, List<Entry<T>> into) {
     for (ConsumerRecord<byte[], byte[]> record : records) {
       if (key != null && !Arrays.equals(key, record.key())) {
         continue;
@@ -102,7 +108,12 @@ public final class Tail<T extends SpecificRecord> implements AutoCloseable {
       } catch (BadRecordException e) {
         // Ever more rarely, so that a flood of garbage is not also a flood of warnings.
         if (Long.bitCount(++skipped) == 1) {
-          LOG.warn("skipped {} at offset {} ({} so far): {}", partition, record.offset(), skipped, e.getMessage());
+          LOG.warn(
+              "skipped {} at offset {} ({} so far): {}",
+              partition,
+              record.offset(),
+              skipped,
+              e.getMessage());
         }
       } catch (RegistryUnavailableException e) {
         if (outage == null) {
@@ -147,7 +158,12 @@ public final class Tail<T extends SpecificRecord> implements AutoCloseable {
       } else if (System.nanoTime() - lastProgress > STALL_LIMIT.toNanos()) {
         throw outage != null
             ? outage
-            : new ClusterException("Kafka at " + cluster.bootstrap() + " stopped answering while " + cluster.name(topic) + " was read");
+            : new ClusterException(
+                "Kafka at "
+                    + cluster.bootstrap()
+                    + " stopped answering while "
+                    + cluster.name(topic)
+                    + " was read");
       }
     }
   }

@@ -66,8 +66,10 @@ public final class TailBuilder<T extends SpecificRecord> {
   public TailBuilder<T> fromOffset(long offset) {
     start =
         (consumer, ends) -> {
-          Map<TopicPartition, Long> offsets = new HashMap<>(consumer.beginningOffsets(ends.keySet(), OPEN_TIMEOUT));
-          offsets.replaceAll((each, first) -> Math.max(first, Math.min(offset, ends.getOrDefault(each, first))));
+          Map<TopicPartition, Long> offsets =
+              new HashMap<>(consumer.beginningOffsets(ends.keySet(), OPEN_TIMEOUT));
+          offsets.replaceAll(
+              (each, first) -> Math.max(first, Math.min(offset, ends.getOrDefault(each, first))));
           return offsets;
         };
     return this;
@@ -80,12 +82,14 @@ public final class TailBuilder<T extends SpecificRecord> {
           Map<TopicPartition, Long> times = new HashMap<>(ends);
           times.replaceAll((each, end) -> Math.max(0, epochMillis));
           Map<TopicPartition, Long> offsets = new HashMap<>(ends);
-          consumer.offsetsForTimes(times, OPEN_TIMEOUT).forEach(
-              (each, found) -> {
-                if (found != null) {
-                  offsets.put(each, found.offset());
-                }
-              });
+          consumer
+              .offsetsForTimes(times, OPEN_TIMEOUT)
+              .forEach(
+                  (each, found) -> {
+                    if (found != null) {
+                      offsets.put(each, found.offset());
+                    }
+                  });
           return offsets;
         };
     return this;
@@ -97,7 +101,13 @@ public final class TailBuilder<T extends SpecificRecord> {
     Consumer<byte[], byte[]> consumer =
         cluster.consumer(
             topic + "-tail",
-            Map.of("isolation.level", isolation, "auto.offset.reset", "earliest", "fetch.max.bytes", String.valueOf(8 << 20)));
+            Map.of(
+                "isolation.level",
+                isolation,
+                "auto.offset.reset",
+                "earliest",
+                "fetch.max.bytes",
+                String.valueOf(8 << 20)));
     try {
       List<TopicPartition> partitions = partitions(consumer);
       consumer.assign(partitions);

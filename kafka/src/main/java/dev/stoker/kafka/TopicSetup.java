@@ -66,10 +66,15 @@ public final class TopicSetup {
     Map<Topic<?>, Shape> existing = describe();
     Shape log = existing.get(Topic.EVENTS);
     TopicLayout layout =
-        log == null ? wanted : new TopicLayout(log.partitions(), log.replication(), wanted.retention());
+        log == null
+            ? wanted
+            : new TopicLayout(log.partitions(), log.replication(), wanted.retention());
     int brokers = get(admin.describeCluster().nodes()).size();
     List<NewTopic> missing =
-        Topic.ALL.stream().filter(topic -> !existing.containsKey(topic)).map(topic -> layout.newTopic(cluster, topic, brokers)).toList();
+        Topic.ALL.stream()
+            .filter(topic -> !existing.containsKey(topic))
+            .map(topic -> layout.newTopic(cluster, topic, brokers))
+            .toList();
     for (Future<Void> created : admin.createTopics(missing).values().values()) {
       try {
         get(created);
@@ -100,7 +105,11 @@ public final class TopicSetup {
     if (log.partitions() != snapshots) {
       throw new ClusterException(
           "%s has %d partitions and %s has %d; they must be equal and never change, or apps lose their state. Use another --prefix"
-              .formatted(cluster.name(Topic.EVENTS), log.partitions(), cluster.name(Topic.SNAPSHOTS), snapshots));
+              .formatted(
+                  cluster.name(Topic.EVENTS),
+                  log.partitions(),
+                  cluster.name(Topic.SNAPSHOTS),
+                  snapshots));
     }
     verifyConfigs();
     Topic.ALL.forEach(cluster.registry()::idOf);
@@ -123,7 +132,8 @@ public final class TopicSetup {
   private void require(Topic<?> topic, ConfigEntry setting, String expected) {
     if (!expected.equals(setting.value())) {
       throw new ClusterException(
-          "%s has %s=%s; it must be %s".formatted(cluster.name(topic), setting.name(), setting.value(), expected));
+          "%s has %s=%s; it must be %s"
+              .formatted(cluster.name(topic), setting.name(), setting.value(), expected));
     }
   }
 
@@ -133,7 +143,8 @@ public final class TopicSetup {
 
   /** The topics that exist. */
   private Map<Topic<?>, Shape> describe() {
-    var answers = admin.describeTopics(Topic.ALL.stream().map(cluster::name).toList()).topicNameValues();
+    var answers =
+        admin.describeTopics(Topic.ALL.stream().map(cluster::name).toList()).topicNameValues();
     Map<Topic<?>, Shape> shapes = new HashMap<>();
     for (Topic<?> topic : Topic.ALL) {
       try {

@@ -31,32 +31,44 @@ class ClusterTest {
   @Test
   void aFileSavedOnWindowsReadsLikeAnyOther() throws IOException {
     for (Charset charset : List.of(UTF_8, UTF_16LE)) {
-      Cluster cluster = withProperties("\uFEFFbootstrap.servers=b:1 \r\n# note\r\nssl.key.password=pä\r\n", charset);
+      Cluster cluster =
+          withProperties(
+              "\uFEFFbootstrap.servers=b:1 \r\n# note\r\nssl.key.password=pä\r\n", charset);
 
-      assertThat(cluster.clientConfig("x")).containsEntry("bootstrap.servers", "b:1").containsEntry("ssl.key.password", "pä");
+      assertThat(cluster.clientConfig("x"))
+          .containsEntry("bootstrap.servers", "b:1")
+          .containsEntry("ssl.key.password", "pä");
     }
   }
 
   @Test
   void theFileCannotWeakenTheGuarantees() throws IOException {
-    assertThat(withProperties("acks=0\nenable.idempotence=false\ngroup.id=g", UTF_8).clientConfig("x"))
+    assertThat(
+            withProperties("acks=0\nenable.idempotence=false\ngroup.id=g", UTF_8).clientConfig("x"))
         .doesNotContainKeys("acks", "enable.idempotence", "group.id");
   }
 
   @Test
-  void aChildGetsTheSameSettingsWithoutFilesAndSecretsStayInTheSecretVariables() throws IOException {
+  void aChildGetsTheSameSettingsWithoutFilesAndSecretsStayInTheSecretVariables()
+      throws IOException {
     Path pem = Files.writeString(directory.resolve("ca.pem"), "-----BEGIN\nCERTIFICATE\n");
-    Cluster parent = withProperties("""
+    Cluster parent =
+        withProperties(
+            """
         sasl.jaas.config=Module required password="hunter2";
         schema.registry.url=https://me:hunter2@registry.invalid/
         ssl.truststore.type=PEM
-        ssl.truststore.location=""" + pem, UTF_8);
+        ssl.truststore.location="""
+                + pem,
+            UTF_8);
 
     Map<String, String> environment = new HashMap<>(parent.toEnvironment());
     Files.delete(pem);
     Cluster child = Cluster.fromEnvironment(environment);
 
-    assertThat(child.toEnvironment()).isEqualTo(environment).containsEntry(Cluster.SCHEMA_REGISTRY_AUTH, "me:hunter2");
+    assertThat(child.toEnvironment())
+        .isEqualTo(environment)
+        .containsEntry(Cluster.SCHEMA_REGISTRY_AUTH, "me:hunter2");
     assertThat(child.clientConfig("x"))
         .containsEntry("sasl.jaas.config", "Module required password=\"hunter2\";")
         .containsEntry("ssl.truststore.certificates", "-----BEGIN\nCERTIFICATE");
@@ -67,7 +79,13 @@ class ClusterTest {
 
   @Test
   void inheritedSchemaIdsNeedNoRegistry() {
-    Cluster cluster = Cluster.fromEnvironment(Map.of(Cluster.SCHEMA_REGISTRY, "http://127.0.0.1:1", Cluster.SCHEMA_IDS, "1000000002=7,9999999999=1"));
+    Cluster cluster =
+        Cluster.fromEnvironment(
+            Map.of(
+                Cluster.SCHEMA_REGISTRY,
+                "http://127.0.0.1:1",
+                Cluster.SCHEMA_IDS,
+                "1000000002=7,9999999999=1"));
 
     assertThat(cluster.registry().idOf(Topic.EVENTS)).isEqualTo(7);
   }
@@ -75,7 +93,9 @@ class ClusterTest {
   @ParameterizedTest
   @ValueSource(strings = {"kafka", "kafka:", "kafka:0", "kafka:99999", "a:1,", "http://a:1/x"})
   void aMalformedAddressIsRefused(String address) {
-    assertThatThrownBy(() -> Cluster.at(address)).isInstanceOf(ClusterException.class).hasMessageContaining("HOST:PORT");
+    assertThatThrownBy(() -> Cluster.at(address))
+        .isInstanceOf(ClusterException.class)
+        .hasMessageContaining("HOST:PORT");
   }
 
   @Test
@@ -86,6 +106,7 @@ class ClusterTest {
       Cluster.at(address).checkReachable();
     }
 
-    assertThatThrownBy(Cluster.at(address)::checkReachable).hasMessageStartingWith("cannot reach Kafka at " + address);
+    assertThatThrownBy(Cluster.at(address)::checkReachable)
+        .hasMessageStartingWith("cannot reach Kafka at " + address);
   }
 }

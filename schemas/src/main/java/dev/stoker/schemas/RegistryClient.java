@@ -59,7 +59,8 @@ public final class RegistryClient implements SchemaRegistry {
 
   private int register(Topic<?> topic) {
     String path = "/subjects/" + topic.subject(prefix);
-    String body = JSON.createObjectNode().put("schema", topic.codec().schema().toString()).toString();
+    String body =
+        JSON.createObjectNode().put("schema", topic.codec().schema().toString()).toString();
     // Looking up first lets a role with read-only credentials start.
     Answer answer = call(path, body);
     if (answer.status() == HttpURLConnection.HTTP_NOT_FOUND) {
@@ -127,7 +128,8 @@ public final class RegistryClient implements SchemaRegistry {
       }
       int status = http.getResponseCode();
       try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
-        return new Answer(status, parse(in == null ? new byte[0] : in.readNBytes(MAX_ANSWER_BYTES)));
+        return new Answer(
+            status, parse(in == null ? new byte[0] : in.readNBytes(MAX_ANSWER_BYTES)));
       }
     } catch (IOException e) {
       throw new RegistryUnavailableException(

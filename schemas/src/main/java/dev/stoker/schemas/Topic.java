@@ -35,7 +35,8 @@ public final class Topic<T extends SpecificRecord> {
       new Topic<>("results", Result.class, Result::getRequestId, 4 * MIB);
   public static final Topic<AppView> APPS =
       new Topic<>("apps", AppView.class, AppView::getApp, 4 * MIB);
-  public static final Topic<Chunk> DATA = new Topic<>("data", Chunk.class, Chunk::getRequestId, MIB);
+  public static final Topic<Chunk> DATA =
+      new Topic<>("data", Chunk.class, Chunk::getRequestId, MIB);
   public static final Topic<Snapshot> SNAPSHOTS =
       new Topic<>("snapshots", Snapshot.class, Snapshot::getApp, 4 * MIB);
   public static final Topic<LogBatch> LOGS =
@@ -45,7 +46,16 @@ public final class Topic<T extends SpecificRecord> {
 
   public static final List<Topic<?>> ALL =
       List.of(
-          REQUESTS, EVENTS, DECISIONS, COMMANDS, ASSIGNMENTS, RESULTS, APPS, DATA, SNAPSHOTS, LOGS,
+          REQUESTS,
+          EVENTS,
+          DECISIONS,
+          COMMANDS,
+          ASSIGNMENTS,
+          RESULTS,
+          APPS,
+          DATA,
+          SNAPSHOTS,
+          LOGS,
           DEAD_LETTERS);
 
   private final String suffix;

@@ -56,7 +56,8 @@ public final class WireFormat<T extends SpecificRecord> {
       throw new BadRecordException("the record has no value");
     }
     if (bytes.length < HEADER_BYTES || bytes[0] != 0) {
-      throw new BadRecordException("not in Confluent's wire format: it must begin with a zero byte and a schema id");
+      throw new BadRecordException(
+          "not in Confluent's wire format: it must begin with a zero byte and a schema id");
     }
     checkSize(bytes);
     return reader(ByteBuffer.wrap(bytes).getInt(1))

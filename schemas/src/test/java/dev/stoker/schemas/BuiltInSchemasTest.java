@@ -29,7 +29,8 @@ class BuiltInSchemasTest {
     Schema generated = topic.codec().schema();
     if (Boolean.getBoolean("refreeze")) {
       Files.createDirectories(FROZEN);
-      Files.writeString(FROZEN.resolve(latest.resource()), SchemaFormatter.format("json", generated) + "\n");
+      Files.writeString(
+          FROZEN.resolve(latest.resource()), SchemaFormatter.format("json", generated) + "\n");
       return;
     }
 
@@ -45,7 +46,9 @@ class BuiltInSchemasTest {
   void everyVersionReadsEveryOther(Topic<?> topic) {
     for (var reader : BuiltInSchemas.versions(topic)) {
       for (var writer : BuiltInSchemas.versions(topic)) {
-        var result = SchemaCompatibility.checkReaderWriterCompatibility(reader.schema(), writer.schema()).getResult();
+        var result =
+            SchemaCompatibility.checkReaderWriterCompatibility(reader.schema(), writer.schema())
+                .getResult();
         assertThat(result.getIncompatibilities()).as("%s reading %s", reader, writer).isEmpty();
       }
     }
@@ -53,11 +56,21 @@ class BuiltInSchemasTest {
 
   @Test
   void releasedIdsNeverMove() {
-    assertThat(Topic.ALL.stream().map(topic -> topic + "=" + BuiltInSchemas.versions(topic).get(0).id()))
+    assertThat(
+            Topic.ALL.stream()
+                .map(topic -> topic + "=" + BuiltInSchemas.versions(topic).get(0).id()))
         .contains(
-            "requests=1000000001", "events=1000000002", "decisions=1000000003", "commands=1000000004",
-            "assignments=1000000005", "results=1000000006", "apps=1000000007", "data=1000000008",
-            "snapshots=1000000009", "logs=1000000010", "dead-letters=1000000011");
+            "requests=1000000001",
+            "events=1000000002",
+            "decisions=1000000003",
+            "commands=1000000004",
+            "assignments=1000000005",
+            "results=1000000006",
+            "apps=1000000007",
+            "data=1000000008",
+            "snapshots=1000000009",
+            "logs=1000000010",
+            "dead-letters=1000000011");
   }
 
   @ParameterizedTest
@@ -75,11 +88,13 @@ class BuiltInSchemasTest {
       findUndocumented(schema.getElementType(), seen, found);
     } else if (type == Schema.Type.UNION) {
       schema.getTypes().forEach(branch -> findUndocumented(branch, seen, found));
-    } else if ((type == Schema.Type.RECORD || type == Schema.Type.ENUM) && seen.add(schema.getFullName())) {
+    } else if ((type == Schema.Type.RECORD || type == Schema.Type.ENUM)
+        && seen.add(schema.getFullName())) {
       if (schema.getDoc() == null) {
         found.add(schema.getName());
       }
-      for (Schema.Field field : type == Schema.Type.RECORD ? schema.getFields() : List.<Schema.Field>of()) {
+      for (Schema.Field field :
+          type == Schema.Type.RECORD ? schema.getFields() : List.<Schema.Field>of()) {
         if (field.doc() == null) {
           found.add(schema.getName() + "." + field.name());
         }

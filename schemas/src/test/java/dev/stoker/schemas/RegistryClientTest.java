@@ -36,15 +36,21 @@ class RegistryClientTest {
   @BeforeEach
   void startRegistry() throws IOException {
     server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
-    server.createContext("/", exchange -> {
-      String call = exchange.getRequestMethod() + " " + exchange.getRequestURI();
-      calls.add(call);
-      boolean known = "Basic bWU6c2VjcmV0".equals(exchange.getRequestHeaders().getFirst("Authorization"));
-      Answer answer = known ? answers.getOrDefault(call, new Answer(404, "{\"error_code\":40403}")) : new Answer(401, "{}");
-      exchange.sendResponseHeaders(answer.status(), 0);
-      exchange.getResponseBody().write(answer.body().getBytes(UTF_8));
-      exchange.close();
-    });
+    server.createContext(
+        "/",
+        exchange -> {
+          String call = exchange.getRequestMethod() + " " + exchange.getRequestURI();
+          calls.add(call);
+          boolean known =
+              "Basic bWU6c2VjcmV0".equals(exchange.getRequestHeaders().getFirst("Authorization"));
+          Answer answer =
+              known
+                  ? answers.getOrDefault(call, new Answer(404, "{\"error_code\":40403}"))
+                  : new Answer(401, "{}");
+          exchange.sendResponseHeaders(answer.status(), 0);
+          exchange.getResponseBody().write(answer.body().getBytes(UTF_8));
+          exchange.close();
+        });
     server.start();
     url = URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/");
     client = new RegistryClient(url, "me:secret", "p", Map.of());
@@ -56,7 +62,9 @@ class RegistryClientTest {
   }
 
   private void serveAsId9(String schema) {
-    answers.put("GET /schemas/ids/9", new Answer(200, JsonNodeFactory.instance.objectNode().put("schema", schema).toString()));
+    answers.put(
+        "GET /schemas/ids/9",
+        new Answer(200, JsonNodeFactory.instance.objectNode().put("schema", schema).toString()));
   }
 
   private Request read(byte[] bytes) {
@@ -69,34 +77,47 @@ class RegistryClientTest {
     var event = new Event("a", new Tick());
 
     byte[] bytes = new WireFormat<>(Topic.EVENTS, client).encode(event);
-    var heir = new WireFormat<>(Topic.EVENTS, new RegistryClient(url, null, "p", client.knownIds()));
+    var heir =
+        new WireFormat<>(Topic.EVENTS, new RegistryClient(url, null, "p", client.knownIds()));
 
     assertThat(bytes).startsWith(0, 0, 0, 0, 42);
     assertThat(heir.decode(bytes)).isEqualTo(event);
     assertThat(heir.encode(event)).isEqualTo(bytes);
-    assertThat(heir.decode(new WireFormat<>(Topic.EVENTS, BuiltInSchemas.INSTANCE).encode(event))).isEqualTo(event);
-    assertThat(calls).containsExactly("POST /subjects/p.events-value", "POST /subjects/p.events-value/versions");
+    assertThat(heir.decode(new WireFormat<>(Topic.EVENTS, BuiltInSchemas.INSTANCE).encode(event)))
+        .isEqualTo(event);
+    assertThat(calls)
+        .containsExactly("POST /subjects/p.events-value", "POST /subjects/p.events-value/versions");
   }
 
   @Test
   void aProducersOwnSchemaGetsTheDefaults() {
-    serveAsId9("{\"type\":\"record\",\"name\":\"Job\",\"fields\":[{\"name\":\"app\",\"type\":\"string\"}]}");
+    serveAsId9(
+        "{\"type\":\"record\",\"name\":\"Job\",\"fields\":[{\"name\":\"app\",\"type\":\"string\"}]}");
 
     assertThat(read(APP_A_WITH_ID_9)).isEqualTo(Request.newBuilder().setApp("a").build());
   }
 
   @Test
   void anUnknownOrUnsuitableSchemaIsABadRecord() {
-    assertThatThrownBy(() -> read(APP_A_WITH_ID_9)).isInstanceOf(BadRecordException.class).hasMessageContaining("not in the Schema Registry");
-    for (String schema : List.of("\"string\"", "{", "{\"type\":\"record\",\"name\":\"Job\",\"fields\":[{\"name\":\"x\",\"type\":\"string\"}]}")) {
+    assertThatThrownBy(() -> read(APP_A_WITH_ID_9))
+        .isInstanceOf(BadRecordException.class)
+        .hasMessageContaining("not in the Schema Registry");
+    for (String schema :
+        List.of(
+            "\"string\"",
+            "{",
+            "{\"type\":\"record\",\"name\":\"Job\",\"fields\":[{\"name\":\"x\",\"type\":\"string\"}]}")) {
       serveAsId9(schema);
-      assertThatThrownBy(() -> read(APP_A_WITH_ID_9)).as(schema).isInstanceOf(BadRecordException.class);
+      assertThatThrownBy(() -> read(APP_A_WITH_ID_9))
+          .as(schema)
+          .isInstanceOf(BadRecordException.class);
     }
   }
 
   @Test
   void endlessNestingIsABadRecord() {
-    serveAsId9("""
+    serveAsId9(
+        """
         {"type":"record","name":"Job","fields":[{"name":"app","type":"string"},{"name":"next","type":["null","Job"]}]}""");
     byte[] nested = Arrays.copyOf(APP_A_WITH_ID_9, 1 << 20);
     Arrays.fill(nested, 5, nested.length, (byte) 2);
@@ -106,11 +127,21 @@ class RegistryClientTest {
 
   @Test
   void anOutageIsNotABadRecord() {
-    for (Answer answer : List.of(new Answer(503, "busy"), new Answer(404, "<h1>nginx</h1>"), new Answer(200, "<html>"), new Answer(401, "{}"))) {
+    for (Answer answer :
+        List.of(
+            new Answer(503, "busy"),
+            new Answer(404, "<h1>nginx</h1>"),
+            new Answer(200, "<html>"),
+            new Answer(401, "{}"))) {
       answers.put("GET /schemas/ids/9", answer);
-      assertThatThrownBy(() -> read(APP_A_WITH_ID_9)).as("%s", answer).isInstanceOf(RegistryUnavailableException.class).hasMessageNotContaining("secret");
+      assertThatThrownBy(() -> read(APP_A_WITH_ID_9))
+          .as("%s", answer)
+          .isInstanceOf(RegistryUnavailableException.class)
+          .hasMessageNotContaining("secret");
     }
     server.stop(0);
-    assertThatThrownBy(() -> read(APP_A_WITH_ID_9)).isInstanceOf(RegistryUnavailableException.class).hasMessageContaining("cannot reach");
+    assertThatThrownBy(() -> read(APP_A_WITH_ID_9))
+        .isInstanceOf(RegistryUnavailableException.class)
+        .hasMessageContaining("cannot reach");
   }
 }

@@ -35,7 +35,8 @@ class WireFormatTest {
 
   @Test
   void aValueIsAZeroAnIdAndAvro() {
-    assertThat(HEX.formatHex(format(Topic.EVENTS).encode(new Event("a", new Tick())))).isEqualTo("00" + "3b9aca02" + "0261" + "00");
+    assertThat(HEX.formatHex(format(Topic.EVENTS).encode(new Event("a", new Tick()))))
+        .isEqualTo("00" + "3b9aca02" + "0261" + "00");
   }
 
   @Provide
@@ -44,14 +45,17 @@ class WireFormatTest {
   }
 
   @Property(tries = 100, seed = "1")
-  void whateverAvroWritesComesBackTheSame(@ForAll("topics") Topic<?> topic, @ForAll long seed) throws IOException {
+  void whateverAvroWritesComesBackTheSame(@ForAll("topics") Topic<?> topic, @ForAll long seed)
+      throws IOException {
     byte[] written = randomValue(topic, seed);
 
     assertThat(reencode(topic, written)).isEqualTo(written);
   }
 
   @Property(tries = 500, seed = "2")
-  void damageIsNeverAnythingButABadRecord(@ForAll("topics") Topic<?> topic, @ForAll long seed, @ForAll int place, @ForAll byte value) throws IOException {
+  void damageIsNeverAnythingButABadRecord(
+      @ForAll("topics") Topic<?> topic, @ForAll long seed, @ForAll int place, @ForAll byte value)
+      throws IOException {
     byte[] damaged = randomValue(topic, seed);
     damaged[Math.floorMod(place, damaged.length)] = value;
 
@@ -80,12 +84,18 @@ class WireFormatTest {
     WireFormat<Event> events = format(Topic.EVENTS);
 
     assertThatThrownBy(() -> events.decode(null)).hasMessageContaining("no value");
-    assertThatThrownBy(() -> events.decode(HEX.parseHex("7b7d"))).hasMessageContaining("wire format");
-    assertThatThrownBy(() -> events.decode(HEX.parseHex("0000000007"))).hasMessageContaining("unknown schema id 7");
-    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca06"))).hasMessageContaining("found a Result");
-    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca0202"))).hasMessageContaining("ends too soon");
-    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca0202610000"))).hasMessageContaining("follow its end");
-    assertThatThrownBy(() -> events.encode(new Event("a".repeat(1 << 20), new Tick()))).hasMessageContaining("too large");
+    assertThatThrownBy(() -> events.decode(HEX.parseHex("7b7d")))
+        .hasMessageContaining("wire format");
+    assertThatThrownBy(() -> events.decode(HEX.parseHex("0000000007")))
+        .hasMessageContaining("unknown schema id 7");
+    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca06")))
+        .hasMessageContaining("found a Result");
+    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca0202")))
+        .hasMessageContaining("ends too soon");
+    assertThatThrownBy(() -> events.decode(HEX.parseHex("003b9aca0202610000")))
+        .hasMessageContaining("follow its end");
+    assertThatThrownBy(() -> events.encode(new Event("a".repeat(1 << 20), new Tick())))
+        .hasMessageContaining("too large");
   }
 
   private static <T extends SpecificRecord> byte[] reencode(Topic<T> topic, byte[] bytes) {
@@ -96,7 +106,10 @@ class WireFormatTest {
     var schema = topic.codec().schema();
     var out = new ByteArrayOutputStream();
     out.writeBytes(HEX.parseHex("00" + HEX.toHexDigits(BuiltInSchemas.INSTANCE.idOf(topic))));
-    new GenericDatumWriter<>(schema).write(new RandomData(schema, 1, seed).iterator().next(), EncoderFactory.get().directBinaryEncoder(out, null));
+    new GenericDatumWriter<>(schema)
+        .write(
+            new RandomData(schema, 1, seed).iterator().next(),
+            EncoderFactory.get().directBinaryEncoder(out, null));
     return out.toByteArray();
   }
 }

@@ -39,7 +39,8 @@ final class AppStores {
   private static final String SEPARATOR = "/";
 
   /** A payload is stored inside an event, so that it evolves with the log's schema. */
-  private static final WireFormat<Event> PAYLOAD_FORMAT = new WireFormat<>(Topic.EVENTS, BuiltInSchemas.INSTANCE);
+  private static final WireFormat<Event> PAYLOAD_FORMAT =
+      new WireFormat<>(Topic.EVENTS, BuiltInSchemas.INSTANCE);
 
   private final KeyValueStore<String, byte[]> state;
   private final KeyValueStore<String, byte[]> payloads;
@@ -63,8 +64,10 @@ final class AppStores {
         new BeforeCommit.Builder());
   }
 
-  private static StoreBuilder<?> logged(KeyValueBytesStoreSupplier store, Map<String, String> changelog) {
-    return Stores.keyValueStoreBuilder(store, Serdes.String(), Serdes.ByteArray()).withLoggingEnabled(changelog);
+  private static StoreBuilder<?> logged(
+      KeyValueBytesStoreSupplier store, Map<String, String> changelog) {
+    return Stores.keyValueStoreBuilder(store, Serdes.String(), Serdes.ByteArray())
+        .withLoggingEnabled(changelog);
   }
 
   List<StateEntry> entries(String app) {
@@ -102,7 +105,9 @@ final class AppStores {
 
   @Nullable Payload payload(String app, String requestId) {
     byte[] stored = payloads.get(app + SEPARATOR + requestId);
-    return stored == null ? null : ((RequestSubmitted) PAYLOAD_FORMAT.decode(stored).getBody()).getPayload();
+    return stored == null
+        ? null
+        : ((RequestSubmitted) PAYLOAD_FORMAT.decode(stored).getBody()).getPayload();
   }
 
   void putPayload(String app, String requestId, Payload payload) {
@@ -121,7 +126,8 @@ final class AppStores {
 
   private void scan(String prefix, BiConsumer<String, byte[]> action) {
     try (var found = state.prefixScan(prefix, new StringSerializer())) {
-      found.forEachRemaining(entry -> action.accept(entry.key.substring(prefix.length()), entry.value));
+      found.forEachRemaining(
+          entry -> action.accept(entry.key.substring(prefix.length()), entry.value));
     }
   }
 }

@@ -11,9 +11,9 @@ import org.apache.kafka.streams.state.internals.CachedStateStore;
  * Runs an action inside each transaction, just before it commits, so that state can be written once
  * per commit rather than once per event.
  *
- * <p>Kafka Streams has no public hook there, but it is when it flushes the caches of a task's stores.
- * So this poses as a cached store. {@code CachedStateStore} is internal to Kafka Streams: if an
- * upgrade changes its meaning, the tests that restart a controller fail.
+ * <p>Kafka Streams has no public hook there, but it is when it flushes the caches of a task's
+ * stores. So this poses as a cached store. {@code CachedStateStore} is internal to Kafka Streams:
+ * if an upgrade changes its meaning, the tests that restart a controller fail.
  */
 final class BeforeCommit implements StateStore, CachedStateStore<Void, Void> {
   static final String NAME = "before-commit";

@@ -22,6 +22,12 @@ record Bookmark(long offset, long time, long deadline, long snapshotTime, boolea
   }
 
   byte[] encode() {
-    return ByteBuffer.allocate(4 * Long.BYTES + 1).putLong(offset).putLong(time).putLong(deadline).putLong(snapshotTime).put((byte) (viewOwed ? 1 : 0)).array();
+    return ByteBuffer.allocate(4 * Long.BYTES + 1)
+        .putLong(offset)
+        .putLong(time)
+        .putLong(deadline)
+        .putLong(snapshotTime)
+        .put((byte) (viewOwed ? 1 : 0))
+        .array();
   }
 }

@@ -29,7 +29,9 @@ import org.apache.kafka.streams.errors.TaskAssignmentException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The controller role: the engine and the intake. Any number may run; they share the partitions. */
+/**
+ * The controller role: the engine and the intake. Any number may run; they share the partitions.
+ */
 public final class Controller implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Controller.class);
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
@@ -40,7 +42,8 @@ public final class Controller implements AutoCloseable {
   private final Meters meters;
   private final Lag lag;
   private final Patience patience = new Patience();
-  private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, task -> new Thread(task, "ticks"));
+  private final ScheduledThreadPoolExecutor timer =
+      new ScheduledThreadPoolExecutor(1, task -> new Thread(task, "ticks"));
   private final List<KafkaStreams> topologies = new ArrayList<>();
   private final CompletableFuture<Void> started = new CompletableFuture<>();
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
@@ -55,28 +58,44 @@ public final class Controller implements AutoCloseable {
   }
 
   /** Creates and checks the topics, then starts in the background. */
-  public static Controller start(Cluster cluster, ControllerSettings settings, MeterRegistry registry) {
+  public static Controller start(
+      Cluster cluster, ControllerSettings settings, MeterRegistry registry) {
     TopicLayout layout = TopicSetup.create(cluster, settings.layout());
     var controller = new Controller(cluster, registry);
     try {
       controller.run(settings, layout, registry);
     } catch (RuntimeException e) {
       controller.close();
-      throw e instanceof KafkaException ? new ClusterException("cannot start the controller: " + e.getMessage(), e) : e;
+      throw e instanceof KafkaException
+          ? new ClusterException("cannot start the controller: " + e.getMessage(), e)
+          : e;
     }
     return controller;
   }
 
   private void run(ControllerSettings settings, TopicLayout layout, MeterRegistry registry) {
     EventLog log = event -> publisher.send(Topic.EVENTS, event);
-    var engine = new EngineTopology(cluster, layout, settings.snapshotInterval(), () -> new TickSchedule(log, new ExecutorAlarm(timer)), patience, meters);
-    var intake = new IntakeTopology(cluster, new DataWriter(publisher)::writeBody, patience, meters);
-    add(engine.build(), StreamsSettings.engine(cluster, settings, layout.replication()), Topic.EVENTS, registry);
+    var engine =
+        new EngineTopology(
+            cluster,
+            layout,
+            settings.snapshotInterval(),
+            () -> new TickSchedule(log, new ExecutorAlarm(timer)),
+            patience,
+            meters);
+    var intake =
+        new IntakeTopology(cluster, new DataWriter(publisher)::writeBody, patience, meters);
+    add(
+        engine.build(),
+        StreamsSettings.engine(cluster, settings, layout.replication()),
+        Topic.EVENTS,
+        registry);
     add(intake.build(), StreamsSettings.intake(cluster, settings), Topic.REQUESTS, registry);
     topologies.forEach(KafkaStreams::start);
   }
 
-  private void add(Topology topology, Map<String, Object> config, Topic<?> input, MeterRegistry registry) {
+  private void add(
+      Topology topology, Map<String, Object> config, Topic<?> input, MeterRegistry registry) {
     var streams = new KafkaStreams(topology, new StreamsConfig(config));
     topologies.add(streams);
     streams.setUncaughtExceptionHandler(this::onThreadFailure);
@@ -92,7 +111,9 @@ public final class Controller implements AutoCloseable {
     if (ready()) {
       started.complete(null);
     } else if (state == KafkaStreams.State.ERROR && !closing) {
-      fail(new ClusterException("the controller stopped after an error; STOKER_LIBRARY_LOG=warn shows Kafka's log"));
+      fail(
+          new ClusterException(
+              "the controller stopped after an error; STOKER_LIBRARY_LOG=warn shows Kafka's log"));
     }
   }
 
@@ -141,9 +162,14 @@ public final class Controller implements AutoCloseable {
   public void close() {
     closing = true;
     patience.stop();
-    CloseOptions leave = CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP).withTimeout(CLOSE_TIMEOUT);
+    CloseOptions leave =
+        CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
+            .withTimeout(CLOSE_TIMEOUT);
     topologies.stream()
-        .map(streams -> CompletableFuture.runAsync(() -> streams.close(leave), task -> new Thread(task, "close").start()))
+        .map(
+            streams ->
+                CompletableFuture.runAsync(
+                    () -> streams.close(leave), task -> new Thread(task, "close").start()))
         .toList()
         .forEach(CompletableFuture::join);
     timer.shutdownNow();

@@ -14,6 +14,11 @@ import java.time.Duration;
  * @param alone whether no other controller can exist, so that a restart need not wait for the
  *     crashed process's session to expire
  */
-public record ControllerSettings(TopicLayout layout, Path stateDirectory, int threads, Duration snapshotInterval, boolean alone) {
+public record ControllerSettings(
+    TopicLayout layout,
+    Path stateDirectory,
+    int threads,
+    Duration snapshotInterval,
+    boolean alone) {
   public static final Duration DEFAULT_SNAPSHOT_INTERVAL = Duration.ofMinutes(10);
 }

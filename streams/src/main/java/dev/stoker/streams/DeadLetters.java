@@ -16,9 +16,12 @@ final class DeadLetters {
 
   static DeadLetter of(Record<byte[], byte[]> record, RecordMetadata at, String reason) {
     return new DeadLetter(
-        at.topic(), at.partition(), at.offset(),
+        at.topic(),
+        at.partition(),
+        at.offset(),
         reason.substring(0, Math.min(reason.length(), MAX_REASON_CHARS)),
-        cut(record.key(), MAX_KEY_BYTES), cut(record.value(), MAX_VALUE_BYTES));
+        cut(record.key(), MAX_KEY_BYTES),
+        cut(record.value(), MAX_VALUE_BYTES));
   }
 
   private static @Nullable ByteBuffer cut(byte @Nullable [] bytes, int limit) {

@@ -15,14 +15,31 @@ import org.jspecify.annotations.Nullable;
 
 /** From the log, through the engine, to the topics of its outputs. */
 record EngineTopology(
-    Cluster cluster, TopicLayout layout, Duration snapshotInterval, Supplier<TickSchedule> ticks, Patience patience, Meters meters) {
+    Cluster cluster,
+    TopicLayout layout,
+    Duration snapshotInterval,
+    Supplier<TickSchedule> ticks,
+    Patience patience,
+    Meters meters) {
   private static final String PROCESSOR = "engine";
 
   Topology build() {
     Topology topology =
-        Wiring.of(cluster, Topic.EVENTS, PROCESSOR, () -> new EngineProcessor(),
-            List.of(Topic.DECISIONS, Topic.COMMANDS, Topic.ASSIGNMENTS, Topic.RESULTS, Topic.APPS, Topic.SNAPSHOTS, Topic.DEAD_LETTERS));
-    AppStores.builders(layout.replication()).forEach(store -> topology.addStateStore(store, PROCESSOR));
+        Wiring.of(
+            cluster,
+            Topic.EVENTS,
+            PROCESSOR,
+            () -> new EngineProcessor(),
+            List.of(
+                Topic.DECISIONS,
+                Topic.COMMANDS,
+                Topic.ASSIGNMENTS,
+                Topic.RESULTS,
+                Topic.APPS,
+                Topic.SNAPSHOTS,
+                Topic.DEAD_LETTERS));
+    AppStores.builders(layout.replication())
+        .forEach(store -> topology.addStateStore(store, PROCESSOR));
     return topology;
   }
 

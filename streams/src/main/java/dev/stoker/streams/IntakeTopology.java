@@ -27,26 +27,42 @@ import org.jspecify.annotations.Nullable;
  * runs at least once: a repeat has the same id, so the engine drops it.
  */
 record IntakeTopology(
-    Cluster cluster, BiFunction<StreamId, ByteBuffer, CompletableFuture<DataRange>> largeBodies, Patience patience, Meters meters) {
+    Cluster cluster,
+    BiFunction<StreamId, ByteBuffer, CompletableFuture<DataRange>> largeBodies,
+    Patience patience,
+    Meters meters) {
 
   Topology build() {
-    return Wiring.of(cluster, Topic.REQUESTS, "intake", () -> new IntakeProcessor(), List.of(Topic.EVENTS, Topic.DEAD_LETTERS));
+    return Wiring.of(
+        cluster,
+        Topic.REQUESTS,
+        "intake",
+        () -> new IntakeProcessor(),
+        List.of(Topic.EVENTS, Topic.DEAD_LETTERS));
   }
 
   private Request read(byte @Nullable [] value) {
     // No JSON text begins with a zero byte.
     boolean json = value != null && value.length > 0 && value[0] != 0;
     Request request =
-        json ? JsonRequests.read(Objects.requireNonNull(value)) : patience.outlast(() -> cluster.format(Topic.REQUESTS).decode(value));
+        json
+            ? JsonRequests.read(Objects.requireNonNull(value))
+            : patience.outlast(() -> cluster.format(Topic.REQUESTS).decode(value));
     RequestCheck.check(request);
     return request;
   }
 
   private Event submission(Request request, RecordMetadata at) {
-    String id = Objects.requireNonNullElse(request.getId(), Topic.REQUESTS + "-" + at.partition() + "-" + at.offset());
-    var payload = new Payload(request.getMethod(), request.getPath(), request.getHeaders(), request.getBody(), null);
+    String id =
+        Objects.requireNonNullElse(
+            request.getId(), Topic.REQUESTS + "-" + at.partition() + "-" + at.offset());
+    var payload =
+        new Payload(
+            request.getMethod(), request.getPath(), request.getHeaders(), request.getBody(), null);
     if (request.getBody().remaining() > DataWriter.MAX_INLINE_BYTES) {
-      payload.setBodyRange(patience.outlast(() -> store(StreamId.toRunner(request.getApp(), id), request.getBody())));
+      payload.setBodyRange(
+          patience.outlast(
+              () -> store(StreamId.toRunner(request.getApp(), id), request.getBody())));
       payload.setBody(ByteBuffer.allocate(0));
     }
     RequestSubmitted submitted =

@@ -22,7 +22,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** Reads a request written as plain JSON. A field that is not understood is an error, not ignored. */
+/**
+ * Reads a request written as plain JSON. A field that is not understood is an error, not ignored.
+ */
 final class JsonRequests {
   private static final int MAX_DEPTH = 200;
   private static final JsonFactory JSON =
@@ -80,7 +82,9 @@ final class JsonRequests {
     if (!request.hasApp()) {
       throw new BadRecordException("app is missing");
     }
-    if (jsonBody && headers.stream().noneMatch(header -> header.getName().equalsIgnoreCase("content-type"))) {
+    if (jsonBody
+        && headers.stream()
+            .noneMatch(header -> header.getName().equalsIgnoreCase("content-type"))) {
       headers.add(new Pair("content-type", "application/json"));
     }
     return request.setHeaders(headers).build();
@@ -92,7 +96,11 @@ final class JsonRequests {
     }
     switch (name) {
       case "app" -> request.setApp(string(name));
-      case "id" -> request.setId(parser.currentToken() == JsonToken.VALUE_NUMBER_INT ? parser.getText() : string(name));
+      case "id" ->
+          request.setId(
+              parser.currentToken() == JsonToken.VALUE_NUMBER_INT
+                  ? parser.getText()
+                  : string(name));
       case "method" -> request.setMethod(string(name));
       case "path" -> request.setPath(string(name));
       case "headers" -> headers();
@@ -108,8 +116,11 @@ final class JsonRequests {
         expect(parser.currentToken().isBoolean(), name, "true or false");
         request.setRetry(parser.getBooleanValue());
       }
-      default -> throw new BadRecordException(
-          "unknown field '" + name + "'; the fields are app, id, method, path, headers, body, body_base64, priority, runner_hint, start_within_millis and retry");
+      default ->
+          throw new BadRecordException(
+              "unknown field '"
+                  + name
+                  + "'; the fields are app, id, method, path, headers, body, body_base64, priority, runner_hint, start_within_millis and retry");
     }
   }
 
@@ -140,7 +151,8 @@ final class JsonRequests {
 
   private static ByteBuffer base64(String encoded) {
     try {
-      return ByteBuffer.wrap(Base64.getDecoder().decode(encoded.replace("\r", "").replace("\n", "")));
+      return ByteBuffer.wrap(
+          Base64.getDecoder().decode(encoded.replace("\r", "").replace("\n", "")));
     } catch (IllegalArgumentException e) {
       throw new BadRecordException("body_base64 must be Base64: " + e.getMessage(), e);
     }

@@ -37,7 +37,15 @@ final class Lag implements AutoCloseable {
       Map<TopicPartition, OffsetSpec> partitions = new HashMap<>();
       get(admin().describeTopics(List.of(name)).allTopicNames())
           .values()
-          .forEach(described -> described.partitions().forEach(each -> partitions.put(new TopicPartition(name, each.partition()), OffsetSpec.latest())));
+          .forEach(
+              described ->
+                  described
+                      .partitions()
+                      .forEach(
+                          each ->
+                              partitions.put(
+                                  new TopicPartition(name, each.partition()),
+                                  OffsetSpec.latest())));
       long lag = 0;
       for (var end : get(admin().listOffsets(partitions).all()).entrySet()) {
         var done = get(committed).get(end.getKey());
@@ -52,7 +60,8 @@ final class Lag implements AutoCloseable {
     }
   }
 
-  private static <T> T get(Future<T> answer) throws ExecutionException, InterruptedException, TimeoutException {
+  private static <T> T get(Future<T> answer)
+      throws ExecutionException, InterruptedException, TimeoutException {
     return answer.get(TIMEOUT_SECONDS, TimeUnit.SECONDS);
   }
 

@@ -20,8 +20,10 @@ final class Meters {
   Meters(MeterRegistry registry) {
     this.registry = registry;
     events = counter("events", "Events applied");
-    engineFailures = counter("engine.failures", "Events, views and snapshots on which the engine threw");
-    intakeRequests = counter("intake.requests", "Records of the requests topic appended to the log");
+    engineFailures =
+        counter("engine.failures", "Events, views and snapshots on which the engine threw");
+    intakeRequests =
+        counter("intake.requests", "Records of the requests topic appended to the log");
     restarts = counter("thread.restarts", "Processing threads replaced after an error");
     eventDelay =
         Timer.builder("stoker.controller.event.delay")
@@ -35,7 +37,10 @@ final class Meters {
   }
 
   Counter deadLetters(Topic<?> from) {
-    return Counter.builder("stoker.controller.dead.letters").description("Records that could not be used").tag("topic", from.toString()).register(registry);
+    return Counter.builder("stoker.controller.dead.letters")
+        .description("Records that could not be used")
+        .tag("topic", from.toString())
+        .register(registry);
   }
 
   private Counter counter(String name, String description) {

@@ -42,7 +42,9 @@ final class PartitionHost implements AutoCloseable {
   private static final Duration VIEW_CHECK = Duration.ofMillis(100);
   private static final long EVICT_AFTER_MILLIS = 60_000;
 
-  /** Beyond these, a command waits for the regular commit, so that commits cannot crowd out work. */
+  /**
+   * Beyond these, a command waits for the regular commit, so that commits cannot crowd out work.
+   */
   private static final int EARLY_COMMITS_PER_SECOND = 10;
 
   private record OwedView(long dueAt, HostedApp app) {}
@@ -57,7 +59,8 @@ final class PartitionHost implements AutoCloseable {
   private final Map<String, HostedApp> apps = new LinkedHashMap<>(16, 0.75f, true);
 
   private final Set<HostedApp> unsaved = new HashSet<>();
-  private final Queue<OwedView> owedViews = new PriorityQueue<>(Comparator.comparingLong(OwedView::dueAt));
+  private final Queue<OwedView> owedViews =
+      new PriorityQueue<>(Comparator.comparingLong(OwedView::dueAt));
   private @Nullable Cancellable viewTimer;
   private long commitSecond;
   private int earlyCommits;
@@ -97,9 +100,14 @@ final class PartitionHost implements AutoCloseable {
       throw new BadRecordException("the key is not an app's name");
     }
     if (Cluster.partitionOf(app, setup.layout().partitions()) != partition) {
-      throw new BadRecordException("the log of " + app + " is in another partition; write to " + setup.cluster().name(Topic.REQUESTS));
+      throw new BadRecordException(
+          "the log of "
+              + app
+              + " is in another partition; write to "
+              + setup.cluster().name(Topic.REQUESTS));
     }
-    Event event = setup.patience().outlast(() -> setup.cluster().format(Topic.EVENTS).decode(record.value()));
+    Event event =
+        setup.patience().outlast(() -> setup.cluster().format(Topic.EVENTS).decode(record.value()));
     if (!event.getApp().equals(app)) {
       throw new BadRecordException("the key is " + app + " but the event is another app's");
     }
@@ -135,7 +143,11 @@ final class PartitionHost implements AutoCloseable {
     } else if (!app.viewOwed) {
       oweView(app);
     }
-    publish(app, () -> app.snapshotIfDue(timestamp, setup.snapshotInterval().toMillis()).forEach(part -> outbox.add(Topic.SNAPSHOTS, part)));
+    publish(
+        app,
+        () ->
+            app.snapshotIfDue(timestamp, setup.snapshotInterval().toMillis())
+                .forEach(part -> outbox.add(Topic.SNAPSHOTS, part)));
     if (commands || change) {
       commitEarly();
     }
@@ -161,7 +173,10 @@ final class PartitionHost implements AutoCloseable {
 
   /** Whether an operator is waiting to read the verdict in the view. */
   private static boolean isChange(Object body) {
-    return body instanceof Deployed || body instanceof Rescaled || body instanceof RolledBack || body instanceof Deleted;
+    return body instanceof Deployed
+        || body instanceof Rescaled
+        || body instanceof RolledBack
+        || body instanceof Deleted;
   }
 
   /** Those who read committed records, provisioners above all, should not wait out the interval. */
@@ -185,7 +200,8 @@ final class PartitionHost implements AutoCloseable {
     owedViews.add(new OwedView(app.viewDueAt, app));
     // The timer runs only while views are owed: each firing makes Kafka Streams commit.
     if (viewTimer == null) {
-      viewTimer = context.schedule(VIEW_CHECK, PunctuationType.WALL_CLOCK_TIME, now -> publishOwedViews());
+      viewTimer =
+          context.schedule(VIEW_CHECK, PunctuationType.WALL_CLOCK_TIME, now -> publishOwedViews());
     }
   }
 

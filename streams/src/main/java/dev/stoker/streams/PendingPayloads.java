@@ -8,7 +8,9 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One app's payloads. A request that comes and goes between two commits never reaches the store. */
+/**
+ * One app's payloads. A request that comes and goes between two commits never reaches the store.
+ */
 final class PendingPayloads implements PayloadStore {
   private final String app;
   private final AppStores stores;

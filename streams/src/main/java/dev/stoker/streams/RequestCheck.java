@@ -19,19 +19,34 @@ final class RequestCheck {
   private RequestCheck() {}
 
   static void check(Request request) {
-    require(ConfigCheck.isAppName(request.getApp()), "app must be 1 to 63 letters, digits, '-', '_' or '.', beginning with a letter or digit");
-    require(request.getId() == null || ID.matcher(request.getId()).matches(), "id must be 1 to 128 characters, none of them a control character");
-    require(METHOD.matcher(request.getMethod()).matches(), "method must be an HTTP method in capitals, other than CONNECT");
-    require(PATH.matcher(request.getPath()).matches(), "path must begin with '/' and be at most 8,192 characters, with spaces and non-ASCII percent-encoded");
-    require(request.getRunnerHint() == null || request.getRunnerHint().length() <= MAX_HINT_CHARS, "the runner hint must be at most 256 characters");
+    require(
+        ConfigCheck.isAppName(request.getApp()),
+        "app must be 1 to 63 letters, digits, '-', '_' or '.', beginning with a letter or digit");
+    require(
+        request.getId() == null || ID.matcher(request.getId()).matches(),
+        "id must be 1 to 128 characters, none of them a control character");
+    require(
+        METHOD.matcher(request.getMethod()).matches(),
+        "method must be an HTTP method in capitals, other than CONNECT");
+    require(
+        PATH.matcher(request.getPath()).matches(),
+        "path must begin with '/' and be at most 8,192 characters, with spaces and non-ASCII percent-encoded");
+    require(
+        request.getRunnerHint() == null || request.getRunnerHint().length() <= MAX_HINT_CHARS,
+        "the runner hint must be at most 256 characters");
     Long startWithin = request.getStartWithinMillis();
-    require(startWithin == null || (startWithin > 0 && startWithin <= ConfigCheck.LONGEST_MILLIS), "the time to start within must be from 1 ms to 10 years");
+    require(
+        startWithin == null || (startWithin > 0 && startWithin <= ConfigCheck.LONGEST_MILLIS),
+        "the time to start within must be from 1 ms to 10 years");
     long size = 0;
     for (Pair header : request.getHeaders()) {
       size += header.getName().length() + header.getValue().length();
       require(size <= MAX_HEADER_CHARS, "the headers must be at most 32 KiB in all");
-      require(HEADER_NAME.matcher(header.getName()).matches(), "a header's name must be an HTTP token");
-      require(HEADER_VALUE.matcher(header.getValue()).matches(), "a header's value must be Latin-1 text on one line");
+      require(
+          HEADER_NAME.matcher(header.getName()).matches(), "a header's name must be an HTTP token");
+      require(
+          HEADER_VALUE.matcher(header.getValue()).matches(),
+          "a header's value must be Latin-1 text on one line");
     }
   }
 

@@ -32,7 +32,15 @@ final class SnapshotParts {
 
     List<Snapshot> snapshots = new ArrayList<>();
     for (List<StateEntry> part : parts) {
-      snapshots.add(new Snapshot(at.getApp(), at.getLogOffset(), at.getTime(), Engine.VERSION, snapshots.size(), parts.size(), part));
+      snapshots.add(
+          new Snapshot(
+              at.getApp(),
+              at.getLogOffset(),
+              at.getTime(),
+              Engine.VERSION,
+              snapshots.size(),
+              parts.size(),
+              part));
     }
     return snapshots;
   }

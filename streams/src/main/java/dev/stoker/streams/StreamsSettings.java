@@ -39,7 +39,8 @@ final class StreamsSettings {
     return config;
   }
 
-  private static Map<String, Object> common(Cluster cluster, String name, ControllerSettings settings) {
+  private static Map<String, Object> common(
+      Cluster cluster, String name, ControllerSettings settings) {
     Map<String, Object> config = new HashMap<>(cluster.clientConfig(name));
     config.put("state.dir", settings.stateDirectory().toAbsolutePath().toString());
     // Workers and gateways read uncommitted, so only the others wait for this.

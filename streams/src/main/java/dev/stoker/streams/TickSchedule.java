@@ -35,7 +35,9 @@ final class TickSchedule implements AutoCloseable {
     final String app;
     long deadline;
 
-    /** Time of this app's last tick. It is in the log, so it will reveal every deadline up to it. */
+    /**
+     * Time of this app's last tick. It is in the log, so it will reveal every deadline up to it.
+     */
     long covered = Long.MIN_VALUE;
 
     boolean sending;
@@ -49,7 +51,8 @@ final class TickSchedule implements AutoCloseable {
   private final Alarm alarm;
   private final Map<String, Due> apps = new HashMap<>();
   private final TreeSet<Due> waiting =
-      new TreeSet<>(Comparator.<Due>comparingLong(due -> due.deadline).thenComparing(due -> due.app));
+      new TreeSet<>(
+          Comparator.<Due>comparingLong(due -> due.deadline).thenComparing(due -> due.app));
 
   /** The broker's time less the alarm's. It errs low, by the time a message takes. */
   private long brokerLead = Long.MIN_VALUE;

@@ -16,19 +16,26 @@ import org.apache.kafka.streams.processor.api.ProcessorSupplier;
  */
 final class Wiring {
   /** The default throws on a record with no timestamp, which would be read again for ever. */
-  private static final TimestampExtractor TOLERANT = (record, partitionTime) -> Math.max(0, record.timestamp());
+  private static final TimestampExtractor TOLERANT =
+      (record, partitionTime) -> Math.max(0, record.timestamp());
 
   private static final String SOURCE = "source";
 
   private Wiring() {}
 
-  static Topology of(Cluster cluster, Topic<?> input, String name, ProcessorSupplier<byte[], byte[], byte[], byte[]> processor, List<Topic<?>> outputs) {
+  static Topology of(
+      Cluster cluster,
+      Topic<?> input,
+      String name,
+      ProcessorSupplier<byte[], byte[], byte[], byte[]> processor,
+      List<Topic<?>> outputs) {
     var in = new ByteArrayDeserializer();
     var out = new ByteArraySerializer();
     var topology = new Topology();
     topology.addSource(AutoOffsetReset.earliest(), SOURCE, TOLERANT, in, in, cluster.name(input));
     topology.addProcessor(name, processor, SOURCE);
-    outputs.forEach(topic -> topology.addSink(topic.toString(), cluster.name(topic), out, out, name));
+    outputs.forEach(
+        topic -> topology.addSink(topic.toString(), cluster.name(topic), out, out, name));
     return topology;
   }
 }

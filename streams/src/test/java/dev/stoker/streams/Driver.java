@@ -44,7 +44,8 @@ final class Driver implements AutoCloseable {
   }
 
   void send(Topic<?> topic, String key, byte[] value) {
-    driver.createInputTopic(cluster.name(topic), new ByteArraySerializer(), new ByteArraySerializer())
+    driver
+        .createInputTopic(cluster.name(topic), new ByteArraySerializer(), new ByteArraySerializer())
         .pipeInput(key == null ? null : key.getBytes(UTF_8), value, now);
   }
 
@@ -54,7 +55,9 @@ final class Driver implements AutoCloseable {
   }
 
   List<byte[]> takeRaw(String topic) {
-    return driver.createOutputTopic(topic, new ByteArrayDeserializer(), new ByteArrayDeserializer()).readValuesToList();
+    return driver
+        .createOutputTopic(topic, new ByteArrayDeserializer(), new ByteArrayDeserializer())
+        .readValuesToList();
   }
 
   KeyValueStore<String, byte[]> store(String name) {

@@ -57,8 +57,14 @@ class EngineTopologyTest {
   @BeforeEach
   void start(@TempDir Path directory) {
     AvroCodec.trustGeneratedClasses();
-    var topology = new EngineTopology(cluster, new TopicLayout(1, 1, Duration.ofDays(1)), ofMinutes(10),
-        () -> new TickSchedule(this::appendTick, alarm), new Patience(), new Meters(new SimpleMeterRegistry()));
+    var topology =
+        new EngineTopology(
+            cluster,
+            new TopicLayout(1, 1, Duration.ofDays(1)),
+            ofMinutes(10),
+            () -> new TickSchedule(this::appendTick, alarm),
+            new Patience(),
+            new Meters(new SimpleMeterRegistry()));
     driver = new Driver(cluster, topology.build(), directory);
   }
 
@@ -77,27 +83,47 @@ class EngineTopologyTest {
   }
 
   static Deployed deployed() {
-    var config = AppConfig.newBuilder()
-        .setRunner(RunnerSpec.newBuilder().setCommand(List.of("serve")).build())
-        .setScaling(Scaling.newBuilder().setMaxRunners(1).build());
+    var config =
+        AppConfig.newBuilder()
+            .setRunner(RunnerSpec.newBuilder().setCommand(List.of("serve")).build())
+            .setScaling(Scaling.newBuilder().setMaxRunners(1).build());
     return Deployed.newBuilder().setChangeId("change").setConfig(config.build()).build();
   }
 
   static RequestSubmitted request(String id) {
-    Payload payload = Payload.newBuilder().setBody(ByteBuffer.wrap(("body of " + id).getBytes(UTF_8))).build();
+    Payload payload =
+        Payload.newBuilder().setBody(ByteBuffer.wrap(("body of " + id).getBytes(UTF_8))).build();
     return RequestSubmitted.newBuilder().setRequestId(id).setPayload(payload).build();
   }
 
   private String startRunner() {
     String runner = ((StartRunner) driver.take(Topic.COMMANDS).get(0).getBody()).getRunner();
-    append("a", new CapacityOffered(runner, Placement.newBuilder().setProvisioner("p").setHost("h").setMachineType("m").build()));
-    append("a", Heartbeat.newBuilder().setRunner(runner).setSequence(1).setPhase(WorkerPhase.READY).setLeased(false).build());
+    append(
+        "a",
+        new CapacityOffered(
+            runner,
+            Placement.newBuilder().setProvisioner("p").setHost("h").setMachineType("m").build()));
+    append(
+        "a",
+        Heartbeat.newBuilder()
+            .setRunner(runner)
+            .setSequence(1)
+            .setPhase(WorkerPhase.READY)
+            .setLeased(false)
+            .build());
     return runner;
   }
 
   private void finish(String runner, String id) {
-    append("a", AttemptFinished.newBuilder().setRunner(runner).setRequestId(id).setAttempt(1)
-        .setOutcome(AttemptOutcome.ANSWERED).setResponse(Response.newBuilder().setStatus(200).build()).build());
+    append(
+        "a",
+        AttemptFinished.newBuilder()
+            .setRunner(runner)
+            .setRequestId(id)
+            .setAttempt(1)
+            .setOutcome(AttemptOutcome.ANSWERED)
+            .setResponse(Response.newBuilder().setStatus(200).build())
+            .build());
   }
 
   private void pass(Duration time) {
@@ -119,7 +145,9 @@ class EngineTopologyTest {
     finish(runner, "r");
 
     assertThat(UTF_8.decode(run.getPayload().getBody()).toString()).isEqualTo("body of r");
-    assertThat(driver.take(Topic.RESULTS)).extracting(Result::getStatus).containsExactly(RequestStatus.QUEUED, RequestStatus.RUNNING, RequestStatus.COMPLETED);
+    assertThat(driver.take(Topic.RESULTS))
+        .extracting(Result::getStatus)
+        .containsExactly(RequestStatus.QUEUED, RequestStatus.RUNNING, RequestStatus.COMPLETED);
     assertThat(driver.take(Topic.DECISIONS)).hasSize(1);
     assertThat(driver.store(AppStores.PAYLOADS).get("a/r")).isNull();
   }
@@ -137,7 +165,9 @@ class EngineTopologyTest {
     assertThat(driver.take(Topic.DECISIONS)).isEmpty();
     pass(Duration.ofSeconds(1));
 
-    assertThat(driver.take(Topic.DECISIONS)).singleElement().matches(decision -> decision.getTo() == 0);
+    assertThat(driver.take(Topic.DECISIONS))
+        .singleElement()
+        .matches(decision -> decision.getTo() == 0);
   }
 
   @Test
@@ -154,11 +184,14 @@ class EngineTopologyTest {
 
     List<StateEntry> stored = new ArrayList<>();
     try (var entries = driver.store(AppStores.STATE).range("a/", "a0")) {
-      entries.forEachRemaining(entry -> stored.add(new StateEntry(entry.key.substring(2), ByteBuffer.wrap(entry.value))));
+      entries.forEachRemaining(
+          entry ->
+              stored.add(new StateEntry(entry.key.substring(2), ByteBuffer.wrap(entry.value))));
     }
     Snapshot snapshot = driver.take(Topic.SNAPSHOTS).get(0);
     assertThat(snapshot.getEntries()).containsExactlyInAnyOrderElementsOf(stored);
-    assertThat(Engine.restore("a", stored, PayloadStore.inMemory()).view().getLogOffset()).isEqualTo(snapshot.getLogOffset());
+    assertThat(Engine.restore("a", stored, PayloadStore.inMemory()).view().getLogOffset())
+        .isEqualTo(snapshot.getLogOffset());
   }
 
   @Test
@@ -174,7 +207,10 @@ class EngineTopologyTest {
     assertThat(Bookmark.decode(driver.store(AppStores.STATE).get("/a")).viewOwed()).isTrue();
 
     driver.advance(ofMillis(100));
-    assertThat(driver.take(Topic.APPS)).extracting(AppView::getLoad).singleElement().matches(load -> load.getQueued() == 2);
+    assertThat(driver.take(Topic.APPS))
+        .extracting(AppView::getLoad)
+        .singleElement()
+        .matches(load -> load.getQueued() == 2);
     assertThat(Bookmark.decode(driver.store(AppStores.STATE).get("/a")).viewOwed()).isFalse();
   }
 
@@ -200,15 +236,18 @@ class EngineTopologyTest {
 
     startRunner();
 
-    assertThat(driver.take(Topic.ASSIGNMENTS)).singleElement()
-        .extracting(assignment -> ((RunAttempt) assignment.getBody()).getPayload()).isEqualTo(request("r").getPayload());
+    assertThat(driver.take(Topic.ASSIGNMENTS))
+        .singleElement()
+        .extracting(assignment -> ((RunAttempt) assignment.getBody()).getPayload())
+        .isEqualTo(request("r").getPayload());
   }
 
   @Test
   void anUnknownAppIsRefusedAndLeavesNoState() {
     append("nobody", request("r"));
 
-    assertThat(driver.take(Topic.RESULTS).get(0).getFailure().getKind()).isEqualTo(FailureKind.UNKNOWN_APP);
+    assertThat(driver.take(Topic.RESULTS).get(0).getFailure().getKind())
+        .isEqualTo(FailureKind.UNKNOWN_APP);
     assertThat(driver.takeRaw("test-state-changelog")).isEmpty();
   }
 
@@ -221,9 +260,13 @@ class EngineTopologyTest {
     driver.send(Topic.EVENTS, "a", new byte[2 << 20]);
     driver.send(Topic.EVENTS, "a", valid);
 
-    assertThat(driver.take(Topic.DEAD_LETTERS)).extracting(DeadLetter::getReason).containsExactly(
-        "the key is not an app's name", "the key is b but the event is another app's", "the record has no value",
-        "a record of 2097152 bytes is too large for events; the limit is 1048576");
+    assertThat(driver.take(Topic.DEAD_LETTERS))
+        .extracting(DeadLetter::getReason)
+        .containsExactly(
+            "the key is not an app's name",
+            "the key is b but the event is another app's",
+            "the record has no value",
+            "a record of 2097152 bytes is too large for events; the limit is 1048576");
     assertThat(driver.take(Topic.APPS)).hasSize(1);
   }
 
@@ -237,7 +280,9 @@ class EngineTopologyTest {
 
     List<Snapshot> parts = SnapshotParts.split(driver.take(Topic.APPS).get(0), entries);
 
-    assertThat(parts).extracting(part -> part.getPart() + "/" + part.getParts()).containsExactly("0/3", "1/3", "2/3");
+    assertThat(parts)
+        .extracting(part -> part.getPart() + "/" + part.getParts())
+        .containsExactly("0/3", "1/3", "2/3");
     assertThat(parts).flatExtracting(Snapshot::getEntries).isEqualTo(entries);
   }
 }

@@ -27,7 +27,11 @@ class HostedAppTest {
     AvroCodec.trustGeneratedClasses();
     var context = new MockProcessorContext<byte[], byte[]>();
     for (String name : new String[] {AppStores.STATE, AppStores.PAYLOADS}) {
-      var store = Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore(name), Serdes.String(), Serdes.ByteArray()).withLoggingDisabled().build();
+      var store =
+          Stores.keyValueStoreBuilder(
+                  Stores.inMemoryKeyValueStore(name), Serdes.String(), Serdes.ByteArray())
+              .withLoggingDisabled()
+              .build();
       store.init(context.getStateStoreContext(), store);
       context.addStateStore(store);
     }
@@ -44,7 +48,8 @@ class HostedAppTest {
     RequestSubmitted broken = request("broken");
     broken.setPayload(null);
 
-    assertThatThrownBy(() -> app.apply(new Event("a", broken), 3_000, 2, outbox)).isInstanceOf(NullPointerException.class);
+    assertThatThrownBy(() -> app.apply(new Event("a", broken), 3_000, 2, outbox))
+        .isInstanceOf(NullPointerException.class);
 
     assertThat(app.view()).isEqualTo(before);
     assertThat(outbox.holds(Topic.RESULTS)).isFalse();

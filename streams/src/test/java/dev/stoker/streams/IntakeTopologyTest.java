@@ -29,7 +29,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class IntakeTopologyTest {
-  private static final String FULL = """
+  private static final String FULL =
+      """
       {"app":"a","id":"r","method":"PUT","path":"/x?y=1","headers":{"x-one":"1"},"body":{"n": 1.10, "s":["}é"]},
        "priority":"low","runner_hint":"h","start_within_millis":5,"retry":false}""";
 
@@ -39,7 +40,12 @@ class IntakeTopologyTest {
   @BeforeEach
   void start(@TempDir Path directory) {
     Cluster cluster = Cluster.at("127.0.0.1:1");
-    var intake = new IntakeTopology(cluster, this::failOnceThenStore, new Patience(), new Meters(new SimpleMeterRegistry()));
+    var intake =
+        new IntakeTopology(
+            cluster,
+            this::failOnceThenStore,
+            new Patience(),
+            new Meters(new SimpleMeterRegistry()));
     driver = new Driver(cluster, intake.build(), directory);
   }
 
@@ -68,12 +74,24 @@ class IntakeTopologyTest {
   @Test
   void jsonAndAvroSayTheSame() {
     RequestSubmitted fromJson = submit("\uFEFF" + FULL + "\r\n");
-    driver.send(Topic.REQUESTS, new Request("a", "r", "PUT", "/x?y=1",
-        List.of(new Pair("x-one", "1"), new Pair("content-type", "application/json")),
-        ByteBuffer.wrap("{\"n\": 1.10, \"s\":[\"}é\"]}".getBytes(UTF_8)), Priority.LOW, "h", 5L, false));
+    driver.send(
+        Topic.REQUESTS,
+        new Request(
+            "a",
+            "r",
+            "PUT",
+            "/x?y=1",
+            List.of(new Pair("x-one", "1"), new Pair("content-type", "application/json")),
+            ByteBuffer.wrap("{\"n\": 1.10, \"s\":[\"}é\"]}".getBytes(UTF_8)),
+            Priority.LOW,
+            "h",
+            5L,
+            false));
 
     assertThat(driver.take(Topic.EVENTS).get(0).getBody()).isEqualTo(fromJson);
-    assertThat(fromJson).extracting("priority", "runnerHint", "startWithinMillis", "retry").containsExactly(Priority.LOW, "h", 5L, false);
+    assertThat(fromJson)
+        .extracting("priority", "runnerHint", "startWithinMillis", "retry")
+        .containsExactly(Priority.LOW, "h", 5L, false);
   }
 
   @Test
@@ -93,7 +111,8 @@ class IntakeTopologyTest {
 
   @Test
   void aLargeBodyGoesToTheDataTopicHoweverLongThatTakes() {
-    RequestSubmitted request = submit("{\"app\":\"a\",\"id\":\"r\",\"body\":\"" + "x".repeat(300_000) + "\"}");
+    RequestSubmitted request =
+        submit("{\"app\":\"a\",\"id\":\"r\",\"body\":\"" + "x".repeat(300_000) + "\"}");
 
     assertThat(body(request)).isEmpty();
     assertThat(request.getPayload().getBodyRange().getSizeBytes()).isEqualTo(300_000);
@@ -101,7 +120,11 @@ class IntakeTopologyTest {
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
       hello | not valid JSON
       {"app":"a" | not valid JSON
       [1] | must be a JSON object
@@ -123,16 +146,20 @@ class IntakeTopologyTest {
   void aBadRecordIsADeadLetterWithItsReason(String record, String reason) {
     driver.send(Topic.REQUESTS, "key", record.getBytes(UTF_8));
 
-    assertThat(driver.take(Topic.DEAD_LETTERS)).singleElement().satisfies(letter -> {
-      assertThat(letter.getReason()).contains(reason);
-      assertThat(UTF_8.decode(letter.getValue()).toString()).isEqualTo(record);
-    });
+    assertThat(driver.take(Topic.DEAD_LETTERS))
+        .singleElement()
+        .satisfies(
+            letter -> {
+              assertThat(letter.getReason()).contains(reason);
+              assertThat(UTF_8.decode(letter.getValue()).toString()).isEqualTo(record);
+            });
     assertThat(submit("{\"app\":\"a\"}").getRequestId()).isEqualTo("requests-0-1");
   }
 
   @Test
   void deepNestingIsRefused() {
-    driver.send(Topic.REQUESTS, null, ("{\"app\":\"a\",\"body\":" + "[".repeat(1 << 20)).getBytes(UTF_8));
+    driver.send(
+        Topic.REQUESTS, null, ("{\"app\":\"a\",\"body\":" + "[".repeat(1 << 20)).getBytes(UTF_8));
 
     assertThat(driver.take(Topic.DEAD_LETTERS).get(0).getReason()).contains("nesting depth");
   }

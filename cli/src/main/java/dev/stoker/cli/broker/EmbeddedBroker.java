@@ -46,7 +46,10 @@ public final class EmbeddedBroker implements AutoCloseable {
     KafkaRaftServer server;
     try {
       var config = new KafkaConfig(settings, false);
-      format(directory, config.nodeId(), settings.getOrDefault("cluster.id", Uuid.randomUuid().toString()));
+      format(
+          directory,
+          config.nodeId(),
+          settings.getOrDefault("cluster.id", Uuid.randomUuid().toString()));
       server = new KafkaRaftServer(config, Time.SYSTEM);
       server.startup();
     } catch (Exception e) {
@@ -54,7 +57,8 @@ public final class EmbeddedBroker implements AutoCloseable {
       while (cause.getCause() != null) {
         cause = cause.getCause();
       }
-      throw new CommandException("cannot start Kafka in " + directory + ": " + cause.getMessage(), e);
+      throw new CommandException(
+          "cannot start Kafka in " + directory + ": " + cause.getMessage(), e);
     }
     return new EmbeddedBroker(server, clientPort);
   }
@@ -63,7 +67,10 @@ public final class EmbeddedBroker implements AutoCloseable {
   private static void explainHalts(Path directory) {
     Exit.setHaltProcedure(
         (status, message) -> {
-          System.err.println("stoker: Kafka cannot go on; is " + directory + " full, damaged or deleted? STOKER_LIBRARY_LOG=warn shows its log");
+          System.err.println(
+              "stoker: Kafka cannot go on; is "
+                  + directory
+                  + " full, damaged or deleted? STOKER_LIBRARY_LOG=warn shows its log");
           Runtime.getRuntime().halt(status);
         });
   }
@@ -73,7 +80,8 @@ public final class EmbeddedBroker implements AutoCloseable {
     settings.put("process.roles", "broker,controller");
     settings.put("node.id", "1");
     settings.put("log.dirs", directory.toAbsolutePath().toString());
-    settings.put("listeners", "CLIENT://%s:%d,QUORUM://%s:%d".formatted(HOST, port, HOST, quorumPort));
+    settings.put(
+        "listeners", "CLIENT://%s:%d,QUORUM://%s:%d".formatted(HOST, port, HOST, quorumPort));
     settings.put("listener.security.protocol.map", "CLIENT:PLAINTEXT,QUORUM:PLAINTEXT");
     settings.put("inter.broker.listener.name", "CLIENT");
     settings.put("controller.listener.names", "QUORUM");
@@ -132,7 +140,8 @@ public final class EmbeddedBroker implements AutoCloseable {
     } catch (IOException e) {
       throw new CommandException(
           "cannot listen on %s:%d (%s); choose another --kafka-port, or use a running Kafka with --bootstrap"
-              .formatted(HOST, port, e.getMessage()), e);
+              .formatted(HOST, port, e.getMessage()),
+          e);
     }
   }
 

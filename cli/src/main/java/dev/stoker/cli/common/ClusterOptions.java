@@ -19,17 +19,28 @@ public final class ClusterOptions {
       names = "--bootstrap",
       paramLabel = "HOST:PORT",
       order = 100,
-      description = "Kafka brokers, separated by commas (STOKER_BOOTSTRAP; default: " + Cluster.DEFAULT_BOOTSTRAP + ", where 'stoker dev' listens).")
+      description =
+          "Kafka brokers, separated by commas (STOKER_BOOTSTRAP; default: "
+              + Cluster.DEFAULT_BOOTSTRAP
+              + ", where 'stoker dev' listens).")
   void bootstrap(String value) {
     set(Cluster.BOOTSTRAP, "--bootstrap", value);
   }
 
-  @Option(names = "--prefix", paramLabel = "NAME", order = 101, description = "Prefix of the topic names (STOKER_PREFIX; default: stoker).")
+  @Option(
+      names = "--prefix",
+      paramLabel = "NAME",
+      order = 101,
+      description = "Prefix of the topic names (STOKER_PREFIX; default: stoker).")
   void prefix(String value) {
     set(Cluster.PREFIX, "--prefix", value);
   }
 
-  @Option(names = "--kafka-properties", paramLabel = "FILE", order = 102, description = "Kafka client properties, for SASL and TLS (STOKER_KAFKA_PROPERTIES).")
+  @Option(
+      names = "--kafka-properties",
+      paramLabel = "FILE",
+      order = 102,
+      description = "Kafka client properties, for SASL and TLS (STOKER_KAFKA_PROPERTIES).")
   void kafkaProperties(String value) {
     set(Cluster.KAFKA_PROPERTIES, "--kafka-properties", value);
   }
@@ -38,7 +49,8 @@ public final class ClusterOptions {
       names = "--schema-registry",
       paramLabel = "URL",
       order = 103,
-      description = "Your Schema Registry, in place of the built-in schemas (STOKER_SCHEMA_REGISTRY). Put user:password in STOKER_SCHEMA_REGISTRY_AUTH.")
+      description =
+          "Your Schema Registry, in place of the built-in schemas (STOKER_SCHEMA_REGISTRY). Put user:password in STOKER_SCHEMA_REGISTRY_AUTH.")
   void schemaRegistry(String value) {
     set(Cluster.SCHEMA_REGISTRY, "--schema-registry", value);
   }

@@ -9,7 +9,13 @@ import picocli.CommandLine.TypeConversionException;
 public final class DurationConverter implements ITypeConverter<Duration> {
   @Override
   public Duration convert(String value) {
-    return Duration.ofMillis(Durations.parse(value).orElseThrow(() -> new TypeConversionException(
-        "'" + value + "' is not a duration of up to 100 years; write it like 500ms, 30s, 5m, 1h30m or 7d")));
+    return Duration.ofMillis(
+        Durations.parse(value)
+            .orElseThrow(
+                () ->
+                    new TypeConversionException(
+                        "'"
+                            + value
+                            + "' is not a duration of up to 100 years; write it like 500ms, 30s, 5m, 1h30m or 7d")));
   }
 }

@@ -18,11 +18,18 @@ import picocli.CommandLine.Option;
 
 /** A mixin for roles with no HTTP server of their own: {@code /healthz} and {@code /metrics}. */
 public final class MonitorOptions {
-  @Option(names = "--metrics-port", paramLabel = "PORT", order = 90, converter = PortConverter.class,
+  @Option(
+      names = "--metrics-port",
+      paramLabel = "PORT",
+      order = 90,
+      converter = PortConverter.class,
       description = "Serve /healthz and Prometheus /metrics on this port (default: off).")
   private int port;
 
-  @Option(names = "--metrics-host", paramLabel = "ADDRESS", order = 91,
+  @Option(
+      names = "--metrics-host",
+      paramLabel = "ADDRESS",
+      order = 91,
       description = "The address to serve them on (default: ${DEFAULT-VALUE}).")
   private String host = "127.0.0.1";
 
@@ -43,7 +50,9 @@ public final class MonitorOptions {
       server = HttpServer.create(new InetSocketAddress(host, port), 0);
     } catch (IOException e) {
       throw new CommandException(
-          "cannot listen on %s:%d (%s); choose another --metrics-port".formatted(host, port, e.getMessage()), e);
+          "cannot listen on %s:%d (%s); choose another --metrics-port"
+              .formatted(host, port, e.getMessage()),
+          e);
     }
     ExecutorService threads = Executors.newFixedThreadPool(4);
     server.setExecutor(threads);

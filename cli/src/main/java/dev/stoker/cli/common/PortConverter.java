@@ -8,7 +8,8 @@ public final class PortConverter implements ITypeConverter<Integer> {
   @Override
   public Integer convert(String value) {
     if (!value.matches("\\d{1,5}") || Integer.parseInt(value) > 65_535) {
-      throw new TypeConversionException("'" + value + "' is not a port; it must be from 0 to 65535");
+      throw new TypeConversionException(
+          "'" + value + "' is not a port; it must be from 0 to 65535");
     }
     return Integer.valueOf(value);
   }

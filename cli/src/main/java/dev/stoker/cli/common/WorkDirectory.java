@@ -32,7 +32,8 @@ public final class WorkDirectory implements Closeable {
       FileChannel lock = FileChannel.open(path.resolve("stoker.lock"), CREATE, WRITE);
       if (lock.tryLock() == null) {
         lock.close();
-        throw new CommandException(path + " is in use by another Stoker; stop it, or choose another --data");
+        throw new CommandException(
+            path + " is in use by another Stoker; stop it, or choose another --data");
       }
       return new WorkDirectory(path, lock);
     } catch (FileAlreadyExistsException e) {
@@ -50,7 +51,8 @@ public final class WorkDirectory implements Closeable {
       Path path = Files.createTempDirectory("stoker-");
       return new WorkDirectory(path, () -> Utils.delete(path.toFile()));
     } catch (IOException e) {
-      throw new CommandException("cannot create a temporary directory (" + e.getMessage() + "); give --data", e);
+      throw new CommandException(
+          "cannot create a temporary directory (" + e.getMessage() + "); give --data", e);
     }
   }
 

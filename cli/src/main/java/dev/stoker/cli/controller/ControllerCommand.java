@@ -21,7 +21,10 @@ import picocli.CommandLine.Option;
 /** {@code stoker controller}. */
 @Command(
     name = "controller",
-    description = {"Run a controller, which makes every decision.", "It creates the topics. Several controllers share the apps and stand by for one another."},
+    description = {
+      "Run a controller, which makes every decision.",
+      "It creates the topics. Several controllers share the apps and stand by for one another."
+    },
     footer = {
       "%nExamples:",
       "  stoker controller --bootstrap kafka:9092 --metrics-port 9400",
@@ -30,23 +33,44 @@ import picocli.CommandLine.Option;
 public final class ControllerCommand implements Runnable {
   private static final int MAX_PARTITIONS = 1_024;
 
-  @Option(names = "--data", paramLabel = "DIR",
-      description = "Keep the local copy of the state here, which shortens a restart (default: a temporary directory).")
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description =
+          "Keep the local copy of the state here, which shortens a restart (default: a temporary directory).")
   private @Nullable Path data;
 
-  @Option(names = "--threads", paramLabel = "N", description = "Threads that run engines (default: ${DEFAULT-VALUE}).")
+  @Option(
+      names = "--threads",
+      paramLabel = "N",
+      description = "Threads that run engines (default: ${DEFAULT-VALUE}).")
   private int threads = 1;
 
-  @Option(names = "--partitions", paramLabel = "N", description = "Partitions of a new log; fixed from then on (default: ${DEFAULT-VALUE}).")
+  @Option(
+      names = "--partitions",
+      paramLabel = "N",
+      description = "Partitions of a new log; fixed from then on (default: ${DEFAULT-VALUE}).")
   private int partitions = TopicLayout.DEFAULT.partitions();
 
-  @Option(names = "--replication", paramLabel = "N", description = "Copies of each record in new topics (default: 3, or one per broker if there are fewer).")
+  @Option(
+      names = "--replication",
+      paramLabel = "N",
+      description =
+          "Copies of each record in new topics (default: 3, or one per broker if there are fewer).")
   private @Nullable Integer replication;
 
-  @Option(names = "--log-retention", paramLabel = "TIME", description = "How long new topics keep records, and so how far back replay reaches (default: 7d).")
+  @Option(
+      names = "--log-retention",
+      paramLabel = "TIME",
+      description =
+          "How long new topics keep records, and so how far back replay reaches (default: 7d).")
   private Duration retention = TopicLayout.DEFAULT.retention();
 
-  @Option(names = "--snapshot-interval", paramLabel = "TIME", description = "Time between the snapshots of a busy app, from which replay can begin (default: 10m).")
+  @Option(
+      names = "--snapshot-interval",
+      paramLabel = "TIME",
+      description =
+          "Time between the snapshots of a busy app, from which replay can begin (default: 10m).")
   private Duration snapshotInterval = ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL;
 
   @Mixin private MonitorOptions monitor;
@@ -59,11 +83,23 @@ public final class ControllerCommand implements Runnable {
     Cluster cluster = clusterOptions.cluster();
     try (var lifetime = new Lifetime()) {
       MeterRegistry registry = monitor.start(lifetime);
-      WorkDirectory directory = lifetime.add(data == null ? WorkDirectory.temporary() : WorkDirectory.lock(data));
-      var settings = new ControllerSettings(layout, directory.resolve("controller"), threads, snapshotInterval, /* alone= */ false);
+      WorkDirectory directory =
+          lifetime.add(data == null ? WorkDirectory.temporary() : WorkDirectory.lock(data));
+      var settings =
+          new ControllerSettings(
+              layout,
+              directory.resolve("controller"),
+              threads,
+              snapshotInterval,
+              /* alone= */ false);
       Controller controller = lifetime.add(Controller.start(cluster, settings, registry));
       monitor.readyWhen(controller::ready);
-      controller.started().thenRun(() -> LoggerFactory.getLogger(Controller.class).info("ready on {}, topics {}.*", cluster.bootstrap(), cluster.prefix()));
+      controller
+          .started()
+          .thenRun(
+              () ->
+                  LoggerFactory.getLogger(Controller.class)
+                      .info("ready on {}, topics {}.*", cluster.bootstrap(), cluster.prefix()));
       controller.failure().thenAccept(lifetime::fail);
       lifetime.await();
     }
@@ -76,10 +112,13 @@ public final class ControllerCommand implements Runnable {
       requireWithin("--replication", replication, Short.MAX_VALUE);
     }
     if (retention.compareTo(Duration.ofHours(1)) < 0) {
-      throw new CommandException("--log-retention must be at least 1h, or an outage would lose unread events");
+      throw new CommandException(
+          "--log-retention must be at least 1h, or an outage would lose unread events");
     }
-    if (snapshotInterval.compareTo(Duration.ofSeconds(1)) < 0 || snapshotInterval.compareTo(retention) >= 0) {
-      throw new CommandException("--snapshot-interval must be at least 1s and shorter than --log-retention");
+    if (snapshotInterval.compareTo(Duration.ofSeconds(1)) < 0
+        || snapshotInterval.compareTo(retention) >= 0) {
+      throw new CommandException(
+          "--snapshot-interval must be at least 1s and shorter than --log-retention");
     }
     return new TopicLayout(partitions, replication == null ? 0 : replication, retention);
   }

@@ -18,7 +18,10 @@ import picocli.CommandLine.Spec;
 /** {@code stoker dev}. */
 @Command(
     name = "dev",
-    description = {"Run every role in one process, and deploy the apps given.", "It has a Kafka broker of its own unless --bootstrap names yours."},
+    description = {
+      "Run every role in one process, and deploy the apps given.",
+      "It has a Kafka broker of its own unless --bootstrap names yours."
+    },
     footer = {
       "%nExamples:",
       "  stoker dev app.toml",
@@ -40,7 +43,12 @@ public final class DevCommand implements Callable<Integer> {
     try (var lifetime = new Lifetime()) {
       Dev dev = options.start(lifetime, apps);
       PrintWriter out = command.commandLine().getOut();
-      out.println("Stoker is serving at " + dev.url() + ", with Kafka at " + dev.cluster().bootstrap() + ". Ctrl-C stops it.");
+      out.println(
+          "Stoker is serving at "
+              + dev.url()
+              + ", with Kafka at "
+              + dev.cluster().bootstrap()
+              + ". Ctrl-C stops it.");
       apps.forEach(app -> out.println("  POST " + dev.url() + "/v1/apps/" + app.name() + "/run"));
       lifetime.await();
     }

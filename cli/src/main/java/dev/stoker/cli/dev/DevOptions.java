@@ -38,17 +38,26 @@ public final class DevOptions {
   private static final Duration DEPLOY_PATIENCE = Duration.ofMinutes(2);
 
   /** One process needs few partitions, and each adds to its start. */
-  private static final TopicLayout EMBEDDED_LAYOUT = new TopicLayout(2, 1, TopicLayout.DEFAULT.retention());
+  private static final TopicLayout EMBEDDED_LAYOUT =
+      new TopicLayout(2, 1, TopicLayout.DEFAULT.retention());
 
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
 
-  @Option(names = "--kafka-port", paramLabel = "PORT", order = 10, converter = PortConverter.class,
+  @Option(
+      names = "--kafka-port",
+      paramLabel = "PORT",
+      order = 10,
+      converter = PortConverter.class,
       description = "The embedded broker's port; 0 takes a free one (default: 9092; for demo, 0).")
   private @Nullable Integer kafkaPort;
 
-  @Option(names = "--data", paramLabel = "DIR", order = 11,
-      description = "Where apps, requests and the log outlive a restart (default: .stoker; for demo, a temporary directory).")
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      order = 11,
+      description =
+          "Where apps, requests and the log outlive a restart (default: .stoker; for demo, a temporary directory).")
   private @Nullable Path data;
 
   @Mixin private GatewayOptions gatewayOptions;
@@ -70,15 +79,23 @@ public final class DevOptions {
   }
 
   private Cluster check() {
-    if (kafkaPort != null && command.commandLine().getParseResult().hasMatchedOption("--bootstrap")) {
-      throw new CommandException("--kafka-port is for the embedded broker and --bootstrap for your own; give one");
+    if (kafkaPort != null
+        && command.commandLine().getParseResult().hasMatchedOption("--bootstrap")) {
+      throw new CommandException(
+          "--kafka-port is for the embedded broker and --bootstrap for your own; give one");
     }
     provisionerOptions.check();
     return clusterOptions.cluster();
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Passing on a failure cannot fail.
-  private Dev start(Lifetime lifetime, List<AppFile> apps, Cluster configured, WorkDirectory directory, int usualKafkaPort) throws IOException {
+  private Dev start(
+      Lifetime lifetime,
+      List<AppFile> apps,
+      Cluster configured,
+      WorkDirectory directory,
+      int usualKafkaPort)
+      throws IOException {
     lifetime.add(directory);
     boolean embedded = kafkaPort != null || !configured.bootstrapGiven();
     // What is only a copy of Kafka's data is kept only beside that Kafka, lest it meet another.
@@ -87,22 +104,35 @@ public final class DevOptions {
     Cluster cluster = configured;
     if (embedded) {
       int port = Objects.requireNonNullElse(kafkaPort, usualKafkaPort);
-      cluster = configured.withBootstrap(lifetime.add(EmbeddedBroker.start(directory.resolve("kafka"), port, Map.of())).bootstrap());
+      cluster =
+          configured.withBootstrap(
+              lifetime
+                  .add(EmbeddedBroker.start(directory.resolve("kafka"), port, Map.of()))
+                  .bootstrap());
     }
 
     var meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     new JvmMemoryMetrics().bindTo(meters);
-    var settings = new ControllerSettings(embedded ? EMBEDDED_LAYOUT : TopicLayout.DEFAULT, copies.resolve("controller"), 1,
-        ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL, /* alone= */ embedded);
+    var settings =
+        new ControllerSettings(
+            embedded ? EMBEDDED_LAYOUT : TopicLayout.DEFAULT,
+            copies.resolve("controller"),
+            1,
+            ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL,
+            /* alone= */ embedded);
     Controller controller = lifetime.add(Controller.start(cluster, settings, meters));
     controller.failure().thenAccept(lifetime::fail);
-    lifetime.add(provisionerOptions.start(cluster, directory.path(), meters)).failure().thenAccept(lifetime::fail);
+    lifetime
+        .add(provisionerOptions.start(cluster, directory.path(), meters))
+        .failure()
+        .thenAccept(lifetime::fail);
     controller.started().join();
 
     // Before the gateway, so that no request meets the configuration of an earlier run.
     deploy(cluster, apps);
     List<String> names = apps.stream().map(AppFile::name).toList();
-    return new Dev(cluster, lifetime.add(Gateway.start(cluster, gatewaySettings, names, meters)).url());
+    return new Dev(
+        cluster, lifetime.add(Gateway.start(cluster, gatewaySettings, names, meters)).url());
   }
 
   private static void deploy(Cluster cluster, List<AppFile> apps) {

@@ -33,7 +33,8 @@ public final class Child {
     }
     run++;
     try {
-      process = builder.redirectOutput(log("out").toFile()).redirectError(log("err").toFile()).start();
+      process =
+          builder.redirectOutput(log("out").toFile()).redirectError(log("err").toFile()).start();
       process.getOutputStream().close();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -104,7 +105,10 @@ public final class Child {
       return;
     }
     try {
-      new ProcessBuilder("sh", "-c", "kill -s \"$0\" \"$1\"", name, String.valueOf(process.pid())).start().onExit().join();
+      new ProcessBuilder("sh", "-c", "kill -s \"$0\" \"$1\"", name, String.valueOf(process.pid()))
+          .start()
+          .onExit()
+          .join();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -12,7 +12,10 @@ import java.net.http.HttpResponse;
 /** Calls one port on loopback. Headers are given as name, value, name, value. */
 public record Http(int port) {
   public static final HttpClient CLIENT =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).build();
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .proxy(HttpClient.Builder.NO_PROXY)
+          .build();
 
   public URI uri(String path) {
     return URI.create("http://127.0.0.1:" + port + path);
@@ -27,7 +30,10 @@ public record Http(int port) {
   }
 
   public HttpResponse<String> send(String method, String path, String body, String... headers) {
-    var request = HttpRequest.newBuilder(uri(path)).timeout(Product.PATIENCE).method(method, HttpRequest.BodyPublishers.ofString(body));
+    var request =
+        HttpRequest.newBuilder(uri(path))
+            .timeout(Product.PATIENCE)
+            .method(method, HttpRequest.BodyPublishers.ofString(body));
     if (headers.length > 0) {
       request.headers(headers);
     }

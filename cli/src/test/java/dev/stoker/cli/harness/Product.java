@@ -47,7 +47,8 @@ public final class Product implements AfterAllCallback, AutoCloseable {
   /** The checkout. Maven runs the tests in the cli module. */
   public static final Path ROOT = Path.of("").toAbsolutePath().getParent();
 
-  public static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+  public static final String JAVA =
+      Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
   private static final Set<Integer> PORTS_GIVEN = ConcurrentHashMap.newKeySet();
 
@@ -87,7 +88,11 @@ public final class Product implements AfterAllCallback, AutoCloseable {
 
   /** Begins a patient wait for a condition. */
   public static ConditionFactory eventually(String what) {
-    return Awaitility.await(what).atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(200)).pollInSameThread();
+    return Awaitility.await(what)
+        .atMost(PATIENCE)
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(200))
+        .pollInSameThread();
   }
 
   /** A free port below the range from which outgoing connections could take it meanwhile. */
@@ -139,7 +144,11 @@ public final class Product implements AfterAllCallback, AutoCloseable {
     var builder = new ProcessBuilder(command).directory(directory.toFile());
     builder.environment().keySet().removeAll(Cluster.VARIABLES);
     builder.environment().putAll(environment);
-    var child = new Child(builder, directory.resolve("%02d-%s".formatted(children.size() + 1, name.replaceAll("\\W", ""))));
+    var child =
+        new Child(
+            builder,
+            directory.resolve(
+                "%02d-%s".formatted(children.size() + 1, name.replaceAll("\\W", ""))));
     children.add(child);
     return child;
   }
@@ -189,18 +198,25 @@ public final class Product implements AfterAllCallback, AutoCloseable {
     List<Integer> quorum = List.of(freePort(), freePort(), freePort());
     Map<String, String> settings = new HashMap<>();
     settings.put("cluster.id", Uuid.randomUuid().toString());
-    settings.put("controller.quorum.voters",
-        IntStream.range(0, 3).mapToObj(i -> (i + 1) + "@127.0.0.1:" + quorum.get(i)).collect(Collectors.joining(",")));
+    settings.put(
+        "controller.quorum.voters",
+        IntStream.range(0, 3)
+            .mapToObj(i -> (i + 1) + "@127.0.0.1:" + quorum.get(i))
+            .collect(Collectors.joining(",")));
     settings.put("offsets.topic.replication.factor", "3");
     settings.put("transaction.state.log.replication.factor", "3");
     settings.put("transaction.state.log.min.isr", "2");
     List<Child> brokers = new ArrayList<>();
     for (int i = 0; i < 3; i++) {
       settings.put("node.id", String.valueOf(i + 1));
-      settings.put("listeners", "CLIENT://127.0.0.1:%d,QUORUM://127.0.0.1:%d".formatted(ports.get(i), quorum.get(i)));
+      settings.put(
+          "listeners",
+          "CLIENT://127.0.0.1:%d,QUORUM://127.0.0.1:%d".formatted(ports.get(i), quorum.get(i)));
       brokers.add(startBroker("broker" + (i + 1), ports.get(i), settings));
     }
-    setEnv(Cluster.BOOTSTRAP, ports.stream().map(port -> "127.0.0.1:" + port).collect(Collectors.joining(",")));
+    setEnv(
+        Cluster.BOOTSTRAP,
+        ports.stream().map(port -> "127.0.0.1:" + port).collect(Collectors.joining(",")));
     brokers.forEach(Product::awaitBroker);
     return brokers;
   }
@@ -211,10 +227,25 @@ public final class Product implements AfterAllCallback, AutoCloseable {
   }
 
   private Child startBroker(String name, int port, Map<String, String> settings) {
-    String classPath = ROOT.resolve("cli/target/test-classes") + File.pathSeparator + ROOT.resolve("cli/target/stoker.jar");
+    String classPath =
+        ROOT.resolve("cli/target/test-classes")
+            + File.pathSeparator
+            + ROOT.resolve("cli/target/stoker.jar");
     String[] overrides = settings.entrySet().stream().map(Object::toString).toArray(String[]::new);
-    return program(name, List.of(join(overrides, JAVA, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx768m", "-cp", classPath,
-        BrokerMain.class.getName(), name, String.valueOf(port))));
+    return program(
+        name,
+        List.of(
+            join(
+                overrides,
+                JAVA,
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-Xmx768m",
+                "-cp",
+                classPath,
+                BrokerMain.class.getName(),
+                name,
+                String.valueOf(port))));
   }
 
   private static String[] join(String[] last, String... first) {

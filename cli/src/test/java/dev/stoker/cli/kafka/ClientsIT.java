@@ -94,7 +94,9 @@ class ClientsIT {
     StreamId id = StreamId.fromRunner("app", "stream", 1);
     ChunkStream stream = writer.open(id);
     List<String> slow = new CopyOnWriteArrayList<>();
-    Subscription paused = reader.subscribe(id, get(stream.range()), chunk -> slow.add(UTF_8.decode(chunk.getData()).toString()));
+    Subscription paused =
+        reader.subscribe(
+            id, get(stream.range()), chunk -> slow.add(UTF_8.decode(chunk.getData()).toString()));
     get(stream.write(ChunkKind.BYTES, UTF_8.encode("one")));
     eventually("the first chunk").until(() -> slow.size() == 1);
 
@@ -114,15 +116,21 @@ class ClientsIT {
   void aBodyThatIsGoneFailsRatherThanHangs() throws Exception {
     StreamId id = StreamId.toRunner("app", "expired");
     DataRange range = get(writer.writeBody(id, random(600_000)));
-    assertThatThrownBy(() -> get(reader.readBody(StreamId.toRunner("other", "expired"), range))).hasMessageContaining("is missing a part");
-    assertThatThrownBy(() -> get(reader.readBody(id, new DataRange(99, 0L, 1L, 1L)))).hasMessageContaining("invalid range");
+    assertThatThrownBy(() -> get(reader.readBody(StreamId.toRunner("other", "expired"), range)))
+        .hasMessageContaining("is missing a part");
+    assertThatThrownBy(() -> get(reader.readBody(id, new DataRange(99, 0L, 1L, 1L))))
+        .hasMessageContaining("invalid range");
 
     try (Admin admin = cluster.admin()) {
       var partition = new TopicPartition(cluster.name(Topic.DATA), range.getPartition());
-      admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(range.getLastOffset()))).all().get();
+      admin
+          .deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(range.getLastOffset())))
+          .all()
+          .get();
     }
 
-    assertThatThrownBy(() -> get(reader.readBody(id, range))).hasMessageContaining("no longer retained");
+    assertThatThrownBy(() -> get(reader.readBody(id, range)))
+        .hasMessageContaining("no longer retained");
   }
 
   @Test
@@ -130,18 +138,26 @@ class ClientsIT {
     get(publisher.send(Topic.LOGS, logs("a", "first")));
     get(publisher.send(Topic.LOGS, logs("b", "another app")));
     KafkaRig.produce(cluster, Topic.LOGS, "a", "garbage".getBytes(UTF_8));
-    KafkaRig.produce(cluster, Topic.LOGS, "a", cluster.format(Topic.LOGS).encode(logs("b", "wrong key")));
+    KafkaRig.produce(
+        cluster, Topic.LOGS, "a", cluster.format(Topic.LOGS).encode(logs("b", "wrong key")));
     try (var producer = KafkaRig.producer(cluster, Map.of("transactional.id", "test"))) {
       producer.initTransactions();
       producer.beginTransaction();
-      producer.send(new ProducerRecord<>(cluster.name(Topic.LOGS), "a".getBytes(UTF_8), cluster.format(Topic.LOGS).encode(logs("a", "aborted")))).get();
+      producer
+          .send(
+              new ProducerRecord<>(
+                  cluster.name(Topic.LOGS),
+                  "a".getBytes(UTF_8),
+                  cluster.format(Topic.LOGS).encode(logs("a", "aborted"))))
+          .get();
       producer.abortTransaction();
     }
     long last = get(publisher.send(Topic.LOGS, logs("a", "last"))).offset();
     KafkaRig.readUntil(cluster, Topic.LOGS, batch -> batch.getRunner().equals("last"));
 
     assertThat(read(Tail.of(cluster, Topic.LOGS).key("a"))).containsExactly("first", "last");
-    assertThat(read(Tail.of(cluster, Topic.LOGS).key("a").uncommitted())).containsExactly("first", "aborted", "last");
+    assertThat(read(Tail.of(cluster, Topic.LOGS).key("a").uncommitted()))
+        .containsExactly("first", "aborted", "last");
     assertThat(read(Tail.of(cluster, Topic.LOGS).fromOffset(last))).containsExactly("last");
     assertThat(read(Tail.of(cluster, Topic.LOGS).fromTime(Long.MAX_VALUE))).isEmpty();
     assertThat(read(Tail.of(cluster, Topic.LOGS).fromEnd())).isEmpty();
@@ -163,8 +179,10 @@ class ClientsIT {
   void aMissingTopicIsNamed() {
     Cluster empty = KafkaRig.cluster(broker, "nothing", Map.of());
 
-    assertThatThrownBy(() -> Tail.of(empty, Topic.APPS).open()).hasMessageContaining("has no topic nothing.apps");
-    assertThatThrownBy(() -> Publisher.open(empty, "test", Topic.EVENTS)).hasMessageContaining("has no topic nothing.events");
+    assertThatThrownBy(() -> Tail.of(empty, Topic.APPS).open())
+        .hasMessageContaining("has no topic nothing.apps");
+    assertThatThrownBy(() -> Publisher.open(empty, "test", Topic.EVENTS))
+        .hasMessageContaining("has no topic nothing.events");
   }
 
   @Test
@@ -173,11 +191,16 @@ class ClientsIT {
     try (Admin admin = wrong.admin()) {
       admin.createTopics(List.of(new NewTopic("wrong.events", 1, (short) 1))).all().get();
       assertThatThrownBy(() -> TopicSetup.create(wrong, KafkaRig.LAYOUT))
-          .hasMessage("wrong.events has message.timestamp.type=CreateTime; it must be LogAppendTime");
+          .hasMessage(
+              "wrong.events has message.timestamp.type=CreateTime; it must be LogAppendTime");
 
       admin.createPartitions(Map.of("wrong.events", NewPartitions.increaseTo(2))).all().get();
     }
-    eventually("the new partition").untilAsserted(() ->
-        assertThatThrownBy(() -> TopicSetup.await(wrong)).hasMessageStartingWith("wrong.events has 2 partitions and wrong.snapshots has 1"));
+    eventually("the new partition")
+        .untilAsserted(
+            () ->
+                assertThatThrownBy(() -> TopicSetup.await(wrong))
+                    .hasMessageStartingWith(
+                        "wrong.events has 2 partitions and wrong.snapshots has 1"));
   }
 }

@@ -58,7 +58,13 @@ class ControllerIT {
   }
 
   private Controller start(Cluster cluster, String directory) {
-    var settings = new ControllerSettings(KafkaRig.LAYOUT, state.resolve(directory), 1, ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL, false);
+    var settings =
+        new ControllerSettings(
+            KafkaRig.LAYOUT,
+            state.resolve(directory),
+            1,
+            ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL,
+            false);
     meters = new SimpleMeterRegistry();
     return Controller.start(cluster, settings, meters);
   }
@@ -70,10 +76,14 @@ class ControllerIT {
   }
 
   private static void deploy(Cluster cluster, String app, int maxRunners) {
-    var config = AppConfig.newBuilder()
-        .setRunner(RunnerSpec.newBuilder().setCommand(List.of("serve")).build())
-        .setScaling(Scaling.newBuilder().setMaxRunners(maxRunners).setSlots(2).build());
-    append(cluster, app, Deployed.newBuilder().setChangeId("change").setConfig(config.build()).build());
+    var config =
+        AppConfig.newBuilder()
+            .setRunner(RunnerSpec.newBuilder().setCommand(List.of("serve")).build())
+            .setScaling(Scaling.newBuilder().setMaxRunners(maxRunners).setSlots(2).build());
+    append(
+        cluster,
+        app,
+        Deployed.newBuilder().setChangeId("change").setConfig(config.build()).build());
   }
 
   private static void request(Cluster cluster, String json) throws Exception {
@@ -94,18 +104,44 @@ class ControllerIT {
       readUntil(cluster, Topic.RESULTS, result -> result.getRequestId().equals("impatient"));
     }
 
-    try (Controller second = start(cluster, "second"); var data = new DataReader(cluster)) {
-      append(cluster, "app", new CapacityOffered("app-1", Placement.newBuilder().setProvisioner("p").setHost("h").setMachineType("m").build()));
-      append(cluster, "app", Heartbeat.newBuilder().setRunner("app-1").setSequence(1).setPhase(WorkerPhase.READY).setLeased(false).build());
+    try (Controller second = start(cluster, "second");
+        var data = new DataReader(cluster)) {
+      append(
+          cluster,
+          "app",
+          new CapacityOffered(
+              "app-1",
+              Placement.newBuilder().setProvisioner("p").setHost("h").setMachineType("m").build()));
+      append(
+          cluster,
+          "app",
+          Heartbeat.newBuilder()
+              .setRunner("app-1")
+              .setSequence(1)
+              .setPhase(WorkerPhase.READY)
+              .setLeased(false)
+              .build());
 
-      var runs = readUntil(cluster, Topic.ASSIGNMENTS, each -> each.getBody() instanceof RunAttempt run && run.getRequestId().equals("large"))
-          .stream().map(each -> ((RunAttempt) each.getBody()).getPayload()).toList();
+      var runs =
+          readUntil(
+                  cluster,
+                  Topic.ASSIGNMENTS,
+                  each ->
+                      each.getBody() instanceof RunAttempt run
+                          && run.getRequestId().equals("large"))
+              .stream()
+              .map(each -> ((RunAttempt) each.getBody()).getPayload())
+              .toList();
       assertThat(runs).hasSize(2);
       assertThat(runs.get(0).getBody()).isEqualTo(UTF_8.encode("hello"));
-      assertThat(data.readBody(StreamId.toRunner("app", "large"), runs.get(1).getBodyRange()).join()).isEqualTo(UTF_8.encode(large));
+      assertThat(
+              data.readBody(StreamId.toRunner("app", "large"), runs.get(1).getBodyRange()).join())
+          .isEqualTo(UTF_8.encode(large));
 
       // Nothing but a tick ever reaches this app.
-      assertThat(readUntil(cluster, Topic.RESULTS, result -> result.getStatus() == RequestStatus.FAILED))
+      assertThat(
+              readUntil(
+                  cluster, Topic.RESULTS, result -> result.getStatus() == RequestStatus.FAILED))
           .filteredOn(result -> result.getFailure() != null)
           .singleElement()
           .matches(result -> result.getFailure().getKind() == FailureKind.START_DEADLINE);
@@ -116,11 +152,20 @@ class ControllerIT {
   @SuppressWarnings("try")
   void aRegistryOutageDelaysARequestAndABadRecordDelaysNothing() throws Exception {
     try (var registry = new RegistryStub()) {
-      Cluster cluster = KafkaRig.cluster(broker, "registry",
-          Map.of(Cluster.SCHEMA_REGISTRY, registry.url(), Cluster.SCHEMA_REGISTRY_AUTH, RegistryStub.CREDENTIALS));
+      Cluster cluster =
+          KafkaRig.cluster(
+              broker,
+              "registry",
+              Map.of(
+                  Cluster.SCHEMA_REGISTRY,
+                  registry.url(),
+                  Cluster.SCHEMA_REGISTRY_AUTH,
+                  RegistryStub.CREDENTIALS));
       try (Controller controller = start(cluster, "only")) {
         deploy(cluster, "a", 1);
-        int id = registry.register("""
+        int id =
+            registry.register(
+                """
             {"type":"record","name":"Job","fields":[{"name":"app","type":"string"}]}""");
         registry.setDown(true);
         produce(cluster, Topic.REQUESTS, "", avroForAppA(id));
@@ -128,20 +173,44 @@ class ControllerIT {
         produce(cluster, Topic.REQUESTS, "", avroForAppA(id + 1));
         request(cluster, "{'app':'a','id':'last'}");
         readUntil(cluster, Topic.APPS, view -> view.getApp().equals("a"));
-        eventually("lag").until(() -> meters.get("stoker.controller.lag.records").tag("topic", "requests").gauge().value() == 3);
+        eventually("lag")
+            .until(
+                () ->
+                    meters
+                            .get("stoker.controller.lag.records")
+                            .tag("topic", "requests")
+                            .gauge()
+                            .value()
+                        == 3);
 
         registry.setDown(false);
 
-        assertThat(readUntil(cluster, Topic.RESULTS, result -> result.getRequestId().equals("last")))
-            .extracting(Result::getRequestId).containsExactly("requests-0-0", "last");
+        assertThat(
+                readUntil(cluster, Topic.RESULTS, result -> result.getRequestId().equals("last")))
+            .extracting(Result::getRequestId)
+            .containsExactly("requests-0-0", "last");
         assertThat(readUntil(cluster, Topic.DEAD_LETTERS, letter -> true))
-            .extracting(DeadLetter::getReason).containsExactly("schema id " + (id + 1) + " is not in the Schema Registry");
-        eventually("no lag").until(() -> meters.get("stoker.controller.lag.records").tag("topic", "requests").gauge().value() == 0);
+            .extracting(DeadLetter::getReason)
+            .containsExactly("schema id " + (id + 1) + " is not in the Schema Registry");
+        eventually("no lag")
+            .until(
+                () ->
+                    meters
+                            .get("stoker.controller.lag.records")
+                            .tag("topic", "requests")
+                            .gauge()
+                            .value()
+                        == 0);
       }
     }
   }
 
   private static byte[] avroForAppA(int schemaId) {
-    return ByteBuffer.allocate(7).put((byte) 0).putInt(schemaId).put((byte) 2).put((byte) 'a').array();
+    return ByteBuffer.allocate(7)
+        .put((byte) 0)
+        .putInt(schemaId)
+        .put((byte) 2)
+        .put((byte) 'a')
+        .array();
   }
 }

@@ -45,14 +45,16 @@ final class KafkaRig {
   }
 
   /** The committed records from the start, up to at least the first that passes the test. */
-  static <T extends SpecificRecord> List<T> readUntil(Cluster cluster, Topic<T> topic, Predicate<T> last) {
+  static <T extends SpecificRecord> List<T> readUntil(
+      Cluster cluster, Topic<T> topic, Predicate<T> last) {
     List<T> seen = new ArrayList<>();
     try (Tail<T> tail = Tail.of(cluster, topic).open()) {
       Product.eventually("a record in " + topic)
-          .until(() -> {
-            tail.poll(Duration.ofMillis(200)).forEach(entry -> seen.add(entry.value()));
-            return seen.stream().anyMatch(last);
-          });
+          .until(
+              () -> {
+                tail.poll(Duration.ofMillis(200)).forEach(entry -> seen.add(entry.value()));
+                return seen.stream().anyMatch(last);
+              });
     }
     return seen;
   }

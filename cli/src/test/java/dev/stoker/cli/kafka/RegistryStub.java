@@ -61,11 +61,17 @@ public final class RegistryStub implements AutoCloseable {
     } else if (path.startsWith("/subjects/")) {
       String schema = Http.json(body).path("schema").asText();
       boolean found = path.endsWith("/versions") || schemas.contains(schema);
-      answer(exchange, found ? 200 : 404, found ? Map.of("id", register(schema)) : Map.of("error_code", 40401));
+      answer(
+          exchange,
+          found ? 200 : 404,
+          found ? Map.of("id", register(schema)) : Map.of("error_code", 40401));
     } else {
       int id = Integer.parseInt(path.substring("/schemas/ids/".length()));
       boolean found = id >= 1 && id <= schemas.size();
-      answer(exchange, found ? 200 : 404, found ? Map.of("schema", schemas.get(id - 1)) : Map.of("error_code", 40403));
+      answer(
+          exchange,
+          found ? 200 : 404,
+          found ? Map.of("schema", schemas.get(id - 1)) : Map.of("error_code", 40403));
     }
   }
 

@@ -17,16 +17,28 @@ class DevIT {
   void itSurvivesAKillAndLeavesNoProcessWhenStopped() {
     Role dev = product.dev(EchoApp.file(product, 600));
     assertThat(dev.http().post(EchoApp.RUN, "before").body()).isEqualTo("before");
-    assertRefused("Address already in use", "--port=" + dev.http().port(), "--kafka-port=0", "--data=other");
-    assertRefused("choose another --kafka-port", "--port=0", "--kafka-port=" + product.kafkaPort(), "--data=other");
+    assertRefused(
+        "Address already in use", "--port=" + dev.http().port(), "--kafka-port=0", "--data=other");
+    assertRefused(
+        "choose another --kafka-port",
+        "--port=0",
+        "--kafka-port=" + product.kafkaPort(),
+        "--data=other");
     assertRefused("in use by another Stoker", "--port=0", "--kafka-port=0");
-    String id = json(dev.http().post("/v1/apps/echo/submit?sleep=500", "acknowledged").body()).get("request_id").asText();
+    String id =
+        json(dev.http().post("/v1/apps/echo/submit?sleep=500", "acknowledged").body())
+            .get("request_id")
+            .asText();
 
     dev.process().kill();
     dev.process().restart();
     dev.awaitHealthy();
 
-    eventually("the outcome").untilAsserted(() -> assertThat(dev.http().get("/v1/apps/echo/requests/" + id).body()).contains("\"completed\"", "acknowledged"));
+    eventually("the outcome")
+        .untilAsserted(
+            () ->
+                assertThat(dev.http().get("/v1/apps/echo/requests/" + id).body())
+                    .contains("\"completed\"", "acknowledged"));
     assertThat(dev.process().descendants()).isNotEmpty();
     dev.process().stop();
     assertThat(dev.process().descendants()).isEmpty();

@@ -10,13 +10,18 @@ final class EchoApp {
   private EchoApp() {}
 
   static String file(Product product, int keepAliveSeconds) {
-    return product.file("echo.toml", """
+    return product
+        .file(
+            "echo.toml",
+            """
         name = "echo"
         [runner]
         command = %s
         [scaling]
         max_concurrency = 2
         keep_alive = %d
-        """.formatted(TestServer.toml(), keepAliveSeconds)).toString();
+        """
+                .formatted(TestServer.toml(), keepAliveSeconds))
+        .toString();
   }
 }

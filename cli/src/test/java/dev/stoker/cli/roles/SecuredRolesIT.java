@@ -21,7 +21,8 @@ class SecuredRolesIT {
   @RegisterExtension static final Product product = new Product(SecuredRolesIT.class);
 
   private static final String PASSWORD = "broker-password";
-  private static final String LOGIN = "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"stoker\" password=\"%s\"";
+  private static final String LOGIN =
+      "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"stoker\" password=\"%s\"";
 
   @BeforeAll
   static void startBroker() {
@@ -32,7 +33,8 @@ class SecuredRolesIT {
             "listener.security.protocol.map", "CLIENT:SASL_SSL,QUORUM:PLAINTEXT",
             "sasl.enabled.mechanisms", "PLAIN",
             "sasl.mechanism.inter.broker.protocol", "PLAIN",
-            "listener.name.client.plain.sasl.jaas.config", LOGIN.formatted(PASSWORD) + " user_stoker=\"" + PASSWORD + "\";",
+            "listener.name.client.plain.sasl.jaas.config",
+                LOGIN.formatted(PASSWORD) + " user_stoker=\"" + PASSWORD + "\";",
             "ssl.keystore.location", "broker.p12",
             "ssl.keystore.password", "keystore-password",
             "ssl.truststore.type", "PEM",
@@ -41,19 +43,30 @@ class SecuredRolesIT {
 
   private static void keytool(String arguments) {
     String keytool = Path.of(Product.JAVA).resolveSibling("keytool").toString();
-    Child child = product.program("keytool",
-        List.of("sh", "-c", "\"$0\" -keystore broker.p12 -storepass keystore-password -alias broker " + arguments, keytool));
+    Child child =
+        product.program(
+            "keytool",
+            List.of(
+                "sh",
+                "-c",
+                "\"$0\" -keystore broker.p12 -storepass keystore-password -alias broker "
+                    + arguments,
+                keytool));
     assertThat(child.awaitExit()).as(child::err).isZero();
   }
 
   private static String properties(String name, String password) {
-    return "--kafka-properties=" + product.file(name, """
+    return "--kafka-properties="
+        + product.file(
+            name,
+            """
         security.protocol=SASL_SSL
         sasl.mechanism=PLAIN
         sasl.jaas.config=%s;
         ssl.truststore.type=PEM
         ssl.truststore.location=ca.pem
-        """.formatted(LOGIN.formatted(password)));
+        """
+                .formatted(LOGIN.formatted(password)));
   }
 
   @Test
@@ -75,7 +88,8 @@ class SecuredRolesIT {
 
       String serverEnvironment = gateway.http().post(EchoApp.RUN + "/env", "").body();
       assertThat(serverEnvironment).contains("STOKER_RUNNER").doesNotContain("-password");
-      assertThat(provisioner.process().descendants()).isNotEmpty()
+      assertThat(provisioner.process().descendants())
+          .isNotEmpty()
           .noneMatch(process -> process.info().commandLine().orElseThrow().contains("-password"));
       assertThat(roles).noneMatch(role -> role.process().err().contains("-password"));
     }
@@ -88,7 +102,10 @@ class SecuredRolesIT {
       Outcome outcome = product.run(command, wrong);
 
       assertThat(outcome.status()).isEqualTo(1);
-      assertThat(outcome.err()).hasLineCount(1).contains("Invalid username or password").doesNotContain("guess");
+      assertThat(outcome.err())
+          .hasLineCount(1)
+          .contains("Invalid username or password")
+          .doesNotContain("guess");
     }
   }
 }

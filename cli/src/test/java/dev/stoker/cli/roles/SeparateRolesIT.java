@@ -42,26 +42,48 @@ class SeparateRolesIT {
     assertThat(gateway.http().post(EchoApp.RUN, "last").body()).isEqualTo("last");
 
     try (AppViews views = AppViews.follow(product.cluster(), view -> {})) {
-      eventually("zero runners").until(() -> views.get("echo").filter(view -> view.getTotals().getCompleted() == 31 && view.getRunners().isEmpty()).isPresent());
+      eventually("zero runners")
+          .until(
+              () ->
+                  views
+                      .get("echo")
+                      .filter(
+                          view ->
+                              view.getTotals().getCompleted() == 31 && view.getRunners().isEmpty())
+                      .isPresent());
     }
     assertThat(provisioner.process().descendants()).isEmpty();
     assertThat(outcomes()).hasSize(31).containsAll(expected);
-    assertThat(product.succeed("decisions", "echo", "--json").lines().map(line -> json(line).get("to")).map(JsonNode::asInt))
-        .startsWith(1, 2).endsWith(0);
+    assertThat(
+            product
+                .succeed("decisions", "echo", "--json")
+                .lines()
+                .map(line -> json(line).get("to"))
+                .map(JsonNode::asInt))
+        .startsWith(1, 2)
+        .endsWith(0);
     assertThat(controller.http().get("/metrics").body())
-        .contains("stoker_controller_partitions 2", "stoker_controller_lag_records{topic=\"events\"}", "stoker_controller_engine_failures_total 0");
+        .contains(
+            "stoker_controller_partitions 2",
+            "stoker_controller_lag_records{topic=\"events\"}",
+            "stoker_controller_engine_failures_total 0");
   }
 
   private static List<String> outcomes() {
     List<String> outcomes = new ArrayList<>();
     try (var results = Tail.of(product.cluster(), Topic.RESULTS).open()) {
-      results.readToEnd(entry -> {
-        var result = entry.value();
-        if (result.getStatus() != RequestStatus.QUEUED && result.getStatus() != RequestStatus.RUNNING) {
-          Object detail = result.getResponse() == null ? result.getFailure() : StandardCharsets.UTF_8.decode(result.getResponse().getBody());
-          outcomes.add(result.getRequestId() + " " + result.getStatus() + " " + detail);
-        }
-      });
+      results.readToEnd(
+          entry -> {
+            var result = entry.value();
+            if (result.getStatus() != RequestStatus.QUEUED
+                && result.getStatus() != RequestStatus.RUNNING) {
+              Object detail =
+                  result.getResponse() == null
+                      ? result.getFailure()
+                      : StandardCharsets.UTF_8.decode(result.getResponse().getBody());
+              outcomes.add(result.getRequestId() + " " + result.getStatus() + " " + detail);
+            }
+          });
     }
     return outcomes;
   }
