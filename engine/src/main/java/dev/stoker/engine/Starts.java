@@ -102,6 +102,8 @@ final class Starts {
     } else if (runner.phase() == RunnerPhase.PENDING || !runner.isAt(found.getProvisioner())) {
       forgetOffer(app, runner, found.getProvisioner());
       Strangers.release(app.out, runner.id, found.getProvisioner(), StopReason.PLACED_ELSEWHERE);
+    } else if (runner.phase() == RunnerPhase.STOPPING) {
+      Stops.insist(app, runner);
     }
   }
 

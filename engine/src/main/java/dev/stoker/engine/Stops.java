@@ -71,6 +71,12 @@ final class Stops {
     review(app, runner);
   }
 
+  /** Repeats a stop that may not have been heard, and begins the wait for confirmation again. */
+  static void insist(App app, Runner runner) {
+    runner.state.setConfirmationFrom(Math.max(runner.state.getConfirmationFrom(), app.now()));
+    sendStop(app, runner);
+  }
+
   static void drainRequested(App app, DrainRequested requested) {
     Runner runner = app.fleet.get(requested.getRunner());
     if (runner == null) {

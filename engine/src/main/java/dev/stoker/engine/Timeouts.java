@@ -107,9 +107,8 @@ final class Timeouts {
   /** Uncounts a runner whose provisioner has not answered; its worker ends itself. */
   private static void giveUpOn(App app, Runner runner) {
     if (runner.state.getCommandedAt() < app.state.getResumedAt()) {
-      // Nobody could have heard the stop during the gap, so the wait begins again.
-      runner.state.setHeardAt(app.now());
-      Stops.sendStop(app, runner);
+      // Nobody could have heard the stop during the gap.
+      Stops.insist(app, runner);
     } else {
       Faults.remove(app, runner);
     }

@@ -145,6 +145,17 @@ class RunnerLifeTest {
   }
 
   @Test
+  void aProvisionerThatReturnsJustBeforeItIsGivenUpOnStillStopsItsRunner() {
+    var app = deployed(fal());
+    app.submit(1);
+    app.at(40).hosts.get(0).down = true;
+    app.worker(1).hang();
+    app.at(178).hosts.get(0).restart();
+
+    assertThat(app.at(185).runners()).isZero();
+  }
+
+  @Test
   void theViewSaysWhenNoProvisionerAnswersOrALaunchIsHeldUp() {
     var app = new World(1).deploy(fal(s -> s.setMinRunners(1))).at(5);
     assertThat(app.view().getObstacles())

@@ -45,7 +45,7 @@ public final class RunnerTimers {
       case READY -> firstIgnoredCancel(state);
       case DRAINING -> state.getStopBy();
       case STOPPING ->
-          Math.max(state.getSince() + state.getGraceMillis(), state.getHeardAt())
+          Math.max(state.getSince() + state.getGraceMillis(), Math.max(state.getHeardAt(), state.getConfirmationFrom()))
               + CONFIRMATION_WAIT_MILLIS;
     };
   }

@@ -14,6 +14,7 @@ import dev.stoker.avro.RequestKind;
 import dev.stoker.avro.RequestSubmitted;
 import dev.stoker.avro.Rescaled;
 import dev.stoker.avro.Result;
+import dev.stoker.avro.RunAttempt;
 import dev.stoker.avro.Scaling;
 import dev.stoker.avro.StopReason;
 import dev.stoker.avro.StopRunner;
@@ -45,6 +46,7 @@ public final class World {
   /** A runner whose command holds this word exits during start-up. */
   public static final String BROKEN = "broken";
 
+  private static final boolean TRACE = Boolean.getBoolean("trace");
   private static final int MOST_EVENTS_AT_ONCE = 10_000;
 
   public final Engine engine = new Engine(APP, PayloadStore.inMemory());
@@ -65,6 +67,7 @@ public final class World {
   private final Twin twin = new Twin();
   private final Map<String, Job> jobs = new HashMap<>();
   private final Map<String, Worker> workers = new LinkedHashMap<>();
+  private final Map<String, Long> grants = new HashMap<>();
   private long logDownUntil;
   private long lastEventAt;
   private int eventsThisInstant;
@@ -233,6 +236,10 @@ public final class World {
     Recording made = new Recording();
     long offset = events++;
     engine.apply(event, now(), offset, made);
+    if (TRACE) {
+      System.out.println((now() - EPOCH) + " ms " + body.getClass().getSimpleName() + body);
+      made.all.forEach(output -> System.out.println("    -> " + output));
+    }
     require(engine.nextDeadline() > now(), () -> "the next deadline has already passed");
     if (engine.exists() && (body instanceof Deployed || body instanceof Rescaled)) {
       promise.settings(view().getConfig().getScaling(), now());
@@ -255,7 +262,10 @@ public final class World {
           host -> network.carry(() -> whenLogIsUp(() -> host.receive(command.getBody()))));
     } else if (output instanceof Assignment order && workers.containsKey(order.getRunner())) {
       Worker worker = workers.get(order.getRunner());
-      network.carry(() -> whenLogIsUp(() -> worker.receive(order.getBody(), order.getTime())));
+      // A repeated attempt was granted its slot under the settings of when it was first sent.
+      long grantedAt =
+          order.getBody() instanceof RunAttempt run ? grants.computeIfAbsent(run.getRequestId() + "#" + run.getAttempt(), key -> now()) : now();
+      network.carry(() -> whenLogIsUp(() -> worker.receive(order.getBody(), grantedAt)));
     }
   }
 }
