@@ -20,8 +20,8 @@ public final class ExportWriter {
 
   public ExportWriter(OutputStream out, ExportHeader header, List<StateEntry> state)
       throws IOException {
-    // Deflate is the one compression that every Avro reader has.
-    entries.setCodec(CodecFactory.deflateCodec(4)).create(ExportEntry.getClassSchema(), out);
+    // With a checksum on each block, damage to the file cannot pass for a difference.
+    entries.setCodec(CodecFactory.zstandardCodec(3, /* useChecksum= */ true)).create(ExportEntry.getClassSchema(), out);
     entries.append(new ExportEntry(header));
     for (StateEntry entry : state) {
       entries.append(new ExportEntry(entry));
