@@ -9,11 +9,17 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** A caller's chunks, taken at the server's pace. What it is not ready for waits in Kafka. */
 final class Inbox implements AutoCloseable {
   private static final int MAX_WAITING_BYTES = 4 << 20;
+
+  /** Past this much in all inboxes, each holds one chunk at a time. */
+  private static final int MAX_WAITING_BYTES_IN_ALL = 32 << 20;
+
+  private static final AtomicLong WAITING_BYTES_IN_ALL = new AtomicLong();
 
   /** About what a decoded chunk costs beside its content. */
   private static final int CHUNK_OVERHEAD_BYTES = 512;
@@ -52,8 +58,8 @@ final class Inbox implements AutoCloseable {
       }
       return null;
     }
-    waitingBytes -= weight(chunk);
-    if (waitingBytes < MAX_WAITING_BYTES / 2) {
+    account(-weight(chunk));
+    if (waiting.isEmpty()) {
       subscription().resume();
     }
     return chunk;
@@ -62,6 +68,7 @@ final class Inbox implements AutoCloseable {
   @Override
   public synchronized void close() {
     waiting.clear();
+    account(-waitingBytes);
     subscription().close();
   }
 
@@ -70,8 +77,9 @@ final class Inbox implements AutoCloseable {
       return;
     }
     waiting.addLast(chunk);
-    waitingBytes += weight(chunk);
-    if (waitingBytes >= MAX_WAITING_BYTES) {
+    account(weight(chunk));
+    if (waitingBytes >= MAX_WAITING_BYTES
+        || WAITING_BYTES_IN_ALL.get() >= MAX_WAITING_BYTES_IN_ALL) {
       subscription().pause();
     }
     notifyAll();
@@ -81,6 +89,11 @@ final class Inbox implements AutoCloseable {
     ended = true;
     failure = cause instanceof CancellationException ? null : cause;
     notifyAll();
+  }
+
+  private synchronized void account(long bytes) {
+    waitingBytes += bytes;
+    WAITING_BYTES_IN_ALL.addAndGet(bytes);
   }
 
   private Subscription subscription() {

@@ -7,10 +7,12 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Semaphore;
 
 /** A server's output on its way to the data topic. Writing waits when Kafka falls behind. */
 final class Outflow {
-  private static final int WINDOW_BYTES = 256 << 10;
+  /** Shared by all attempts, so that together they never fill the producer's buffer. */
+  private static final Semaphore UNSENT_BYTES = new Semaphore(8 << 20, true);
 
   /** About what a chunk costs in the producer's buffer beside its content. */
   private static final int CHUNK_OVERHEAD_BYTES = 256;
@@ -25,8 +27,7 @@ final class Outflow {
   }
 
   private final ChunkStream stream;
-  private CompletableFuture<?> lastWindow = CompletableFuture.completedFuture(true);
-  private long windowBytes;
+  private CompletableFuture<?> latest = CompletableFuture.completedFuture(true);
   private boolean finished;
 
   Outflow(ChunkStream stream) {
@@ -39,14 +40,14 @@ final class Outflow {
   }
 
   void write(ChunkKind kind, ByteBuffer data, boolean continued) throws NotTaken {
-    windowBytes += data.remaining() + CHUNK_OVERHEAD_BYTES;
-    CompletableFuture<?> written =
-        continued ? stream.writePart(kind, data) : stream.write(kind, data);
-    if (windowBytes >= WINDOW_BYTES) {
-      await(lastWindow);
-      lastWindow = written;
-      windowBytes = 0;
+    if (latest.isCompletedExceptionally()) {
+      await(latest);
     }
+    int weight = data.remaining() + CHUNK_OVERHEAD_BYTES;
+    UNSENT_BYTES.acquireUninterruptibly(weight);
+    latest =
+        (continued ? stream.writePart(kind, data) : stream.write(kind, data))
+            .whenComplete((at, failure) -> UNSENT_BYTES.release(weight));
   }
 
   /** Closes the stream in order, and returns once Kafka has all of it. */

@@ -33,7 +33,7 @@ final class Rehearsal {
 
   public static void main(String[] args) throws IOException, Undeliverable {
     WorkerLogging.install();
-    InetAddress loopback = InetAddress.getByName("127.0.0.1");
+    InetAddress loopback = InetAddress.getLoopbackAddress();
     try (var broker = new ServerSocket(0, 8, loopback);
         var server = new ServerSocket(0, 8, loopback)) {
       var settings =

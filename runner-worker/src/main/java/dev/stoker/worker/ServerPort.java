@@ -55,7 +55,7 @@ final class ServerPort {
     for (int tries = number == 0 ? 200 : 1; tries > 0; tries--) {
       int candidate =
           number != 0 ? number : ThreadLocalRandom.current().nextInt(FIRST_CHOSEN, LAST_CHOSEN + 1);
-      var address = new InetSocketAddress(InetAddress.getByName("127.0.0.1"), candidate);
+      var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), candidate);
       try (var vacancy = new ServerSocket()) {
         vacancy.bind(address);
         return new ServerPort(candidate, new DatagramSocket(address));

@@ -40,7 +40,7 @@ class LedgerTest {
   @Test
   void orderFromBeforeTheOutcomeIsARepeatAndOneFromAfterItIsNew() {
     ledger.finish(admit("a"), ANSWERED);
-    long outcomeOffset = log.size() - 1;
+    long outcomeOffset = log.size() - 1L;
 
     assertThat(ledger.admit(run("a", 1), outcomeOffset)).isEmpty();
     assertThat(ledger.toCancel(new Attempt.Id("a", 1), outcomeOffset)).isEmpty();

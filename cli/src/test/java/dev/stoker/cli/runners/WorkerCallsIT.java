@@ -30,6 +30,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -105,6 +106,15 @@ class WorkerCallsIT {
 
     ByteBuffer back = reader.readBody(fromRunner("large"), response.getBodyRange()).join();
     assertThat(back.mismatch(body)).isEqualTo(-1);
+  }
+
+  @Test
+  void largeAnswersAtOnceWaitTheirTurnForKafka() {
+    List<String> ids = IntStream.range(0, 80).mapToObj(i -> "image-" + i).toList();
+    ids.forEach(id -> worker.assign(id, RequestKind.CALL, post("/?size=1000000&gate=images")));
+    worker.journal.open("images");
+
+    assertThat(ids).map(id -> worker.outcome(id).getOutcome()).containsOnly(ANSWERED);
   }
 
   @Test
