@@ -10,6 +10,7 @@ import dev.stoker.avro.Event;
 import dev.stoker.avro.Request;
 import dev.stoker.avro.Tick;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.Arrays;
@@ -35,7 +36,7 @@ class RegistryClientTest {
 
   @BeforeEach
   void startRegistry() throws IOException {
-    server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     server.createContext(
         "/",
         exchange -> {

@@ -7,6 +7,7 @@ import com.sun.net.httpserver.HttpServer;
 import dev.stoker.cli.common.Json;
 import dev.stoker.cli.harness.Http;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -24,7 +25,7 @@ public final class RegistryStub implements AutoCloseable {
   private volatile boolean down;
 
   public RegistryStub() throws IOException {
-    server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     server.createContext("/", this::serve);
     server.start();
   }
