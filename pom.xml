@@ -29,6 +29,7 @@
     <module>lab</module>
     <module>connectors/gateway</module>
     <module>cli</module>
+    <module>bench/engine</module>
   </modules>
 
   <properties>
