@@ -49,7 +49,7 @@ final class Runners {
   }
 
   void obey(Command command) {
-    if (command.getBody() instanceof StartRunner start) {
+    if (command.getBody() instanceof StartRunner start && setup.offers) {
       List<String> types = start.getSpec().getMachineTypes();
       String type = types.isEmpty() ? SIMULATED : types.get(0);
       var placement = new Placement(SIMULATED, SIMULATED, type, Tier.PROTECTED, List.of());

@@ -33,6 +33,7 @@ public final class Simulation {
   String app = "app";
   IntToLongFunction coldStartMillis = start -> 0;
   long stopMillis;
+  boolean offers = true;
   long untilMillis = Engine.NEVER;
   long warmUpMillis;
   long lateAfterMillis;
@@ -130,6 +131,12 @@ public final class Simulation {
   public Simulation abandonAbove(double runnerSeconds, double lateFraction) {
     mostRunnerSeconds = runnerSeconds;
     mostLateFraction = lateFraction;
+    return this;
+  }
+
+  /** Leaves it to the observer to offer capacity, and so to make it short. */
+  public Simulation withoutOffers() {
+    offers = false;
     return this;
   }
 

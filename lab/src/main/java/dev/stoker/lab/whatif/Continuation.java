@@ -3,7 +3,6 @@ package dev.stoker.lab.whatif;
 import dev.stoker.avro.Assignment;
 import dev.stoker.avro.AttemptFinished;
 import dev.stoker.avro.AttemptOutcome;
-import dev.stoker.avro.CapacityOffered;
 import dev.stoker.avro.Command;
 import dev.stoker.avro.Decision;
 import dev.stoker.avro.DrainRequested;
@@ -18,7 +17,6 @@ import dev.stoker.avro.RunnerPhase;
 import dev.stoker.avro.RunnerView;
 import dev.stoker.avro.StateEntry;
 import dev.stoker.avro.Tick;
-import dev.stoker.avro.Tier;
 import dev.stoker.avro.WorkerPhase;
 import dev.stoker.engine.Engine;
 import dev.stoker.engine.state.RequestState;
@@ -44,6 +42,7 @@ final class Continuation implements Observer {
   private final Tally tally;
   private final Map<String, Long> durations;
   private final Deque<Mishap> mishaps;
+  private final Machines machines;
 
   /** This very tick says that the next mishap is due. */
   private final Object due = new Tick();
@@ -55,6 +54,7 @@ final class Continuation implements Observer {
     this.tally = tally;
     durations = recording.requests.inheritedDurations(recording.end());
     mishaps = new ArrayDeque<>(recording.runners.mishaps());
+    machines = new Machines(recording.runners.ceilings(), this::at);
   }
 
   /** The first state, with runners that are heard from as simulated ones are: only when they change. */
@@ -93,6 +93,7 @@ final class Continuation implements Observer {
   @Override
   public void applied(Event event, long timestamp, Engine engine) {
     tally.applied(event, timestamp, engine);
+    machines.applied(event.getBody(), timestamp);
     if (event.getBody() == due) {
       strike(mishaps.remove(), engine);
       awaitMishap();
@@ -107,6 +108,7 @@ final class Continuation implements Observer {
   @Override
   public void command(Command command) {
     tally.command(command);
+    machines.command(command);
   }
 
   @Override
@@ -118,10 +120,11 @@ final class Continuation implements Observer {
     String id = StoredState.runnerId(recording.beginning.app(), runner);
     long start = recording.start();
     if (runner.getPhase() == RunnerPhase.PENDING && runner.getPlacement() == null) {
-      List<String> types = recording.firstConfig.getRunner().getMachineTypes();
-      String type = types.isEmpty() ? "simulated" : types.get(0);
-      at(start, new CapacityOffered(id, new Placement("simulated", "", type, Tier.PROTECTED, List.of())));
-    } else if (runner.getPhase() == RunnerPhase.STARTING) {
+      machines.ask(id, recording.firstConfig.getRunner().getMachineTypes());
+      return;
+    }
+    machines.occupy(id);
+    if (runner.getPhase() == RunnerPhase.STARTING) {
       var ready = new Heartbeat(id, 1L, WorkerPhase.READY, List.of(), 0L, 0L, false);
       at(readyAt.getOrDefault(id, start), ready);
     } else if (runner.getPhase() == RunnerPhase.STOPPING) {

@@ -19,7 +19,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.HashSet;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** How long the runners of a span took to start and to go, and what befell them. */
@@ -45,18 +48,18 @@ final class RecordedRunners {
     boolean drained;
   }
 
-  private final Map<String, Long> askedAt = new HashMap<>();
+  private final Set<String> unplaced = new HashSet<>();
   private final Map<String, Life> alive = new HashMap<>();
   private final Map<String, Life> inherited = new HashMap<>();
+  private final NavigableMap<Long, Integer> ceilings = new TreeMap<>();
   private final List<Life> launches = new ArrayList<>();
   private final List<Mishap> mishaps = new ArrayList<>();
   private final LongSummaryStatistics stops = new LongSummaryStatistics();
-  private final LongSummaryStatistics capacityWaits = new LongSummaryStatistics();
   private final LineFit cpu = new LineFit();
   private final LineFit memory = new LineFit();
   private final @Nullable Long earlierColdStart;
 
-  RecordedRunners(String app, List<RunnerState> fleet, @Nullable Long earlierColdStart) {
+  RecordedRunners(String app, long start, List<RunnerState> fleet, @Nullable Long earlierColdStart) {
     this.earlierColdStart = earlierColdStart;
     for (RunnerState runner : fleet) {
       if (runner.getPhase() != RunnerPhase.PENDING) {
@@ -66,23 +69,25 @@ final class RecordedRunners {
         life.readyAt = runner.getPhase() == RunnerPhase.STARTING ? NONE : runner.getSince();
         life.stoppedAt = runner.getPhase() == RunnerPhase.STOPPING ? runner.getSince() : NONE;
         inherited.put(StoredState.runnerId(app, runner), life);
+      } else {
+        unplaced.add(StoredState.runnerId(app, runner));
       }
     }
     alive.putAll(inherited);
+    noteCeiling(start);
   }
 
   void command(Command command) {
     long time = command.getTime();
     if (command.getBody() instanceof StartRunner start) {
-      askedAt.put(start.getRunner(), start.getWantedAt());
+      unplaced.add(start.getRunner());
     } else if (command.getBody() instanceof LaunchRunner launch && !alive.containsKey(launch.getRunner())) {
       var life = new Life();
       life.provisioner = launch.getPlacement().getProvisioner();
       life.launchedAt = time;
       alive.put(launch.getRunner(), life);
       launches.add(life);
-      Long asked = askedAt.remove(launch.getRunner());
-      capacityWaits.accept(asked == null ? 0 : time - asked);
+      unplaced.remove(launch.getRunner());
     } else if (command.getBody() instanceof StopRunner stop) {
       stopped(stop, time);
     }
@@ -112,6 +117,12 @@ final class RecordedRunners {
         mishaps.add(new Mishap(time, drain.getRunner(), life.readyAt == NONE, drain));
       }
     }
+    noteCeiling(time);
+  }
+
+  /** From each time on, the most runners that the app is known to have been able to get. */
+  NavigableMap<Long, Integer> ceilings() {
+    return ceilings;
   }
 
   /** The cold start of each launch, in order; the typical one alone if there was no launch. */
@@ -150,7 +161,7 @@ final class RecordedRunners {
     return new LoadModel(cpu.base(), cpu.slope(), memory.base(), memory.slope());
   }
 
-  List<String> assumptions() {
+  List<String> assumptions(long end) {
     List<String> lines = new ArrayList<>();
     String typical = Times.length(typicalColdStart());
     int measured = measuredColdStarts().length;
@@ -165,16 +176,26 @@ final class RecordedRunners {
         stops.getCount() == 0
             ? "No runner stopped in the span, so stopping takes no time."
             : "A runner takes " + Times.length(stopMillis()) + " to go, the recorded mean.");
-    String waited = capacityWaits.getCount() == 0 ? "" : "; in fact a start waited up to " + Times.length(capacityWaits.getMax());
-    lines.add("A machine is free at once for every start" + waited + ".");
+    lines.add(
+        "While a real start was waiting for a machine (%s in all), the app gets no more runners than it had. At other times it gets all it asks for."
+            .formatted(Times.length(shortMillis(end))));
     if (!mishaps.isEmpty()) {
       lines.add("Runner failures and drains (%d) strike at the same times, if there is a runner in the same stage.".formatted(mishaps.size()));
     }
     return lines;
   }
 
+  private void noteCeiling(long time) {
+    int ceiling = unplaced.isEmpty() ? Machines.PLENTY : alive.size();
+    if (ceilings.isEmpty() || ceilings.lastEntry().getValue() != ceiling) {
+      ceilings.put(time, ceiling);
+    }
+  }
+
   private void stopped(StopRunner stop, long time) {
-    askedAt.remove(stop.getRunner());
+    if (stop.getReason() != StopReason.PLACED_ELSEWHERE) {
+      unplaced.remove(stop.getRunner());
+    }
     Life life = alive.get(stop.getRunner());
     if (life != null && life.stoppedAt == NONE && life.provisioner.equals(stop.getProvisioner())) {
       life.stoppedAt = time;
@@ -183,6 +204,16 @@ final class RecordedRunners {
         mishaps.add(new Mishap(time, stop.getRunner(), life.readyAt == NONE, null));
       }
     }
+  }
+
+  private long shortMillis(long end) {
+    long millis = 0;
+    long until = end;
+    for (var ceiling : ceilings.descendingMap().entrySet()) {
+      millis += ceiling.getValue() == Machines.PLENTY ? 0 : until - ceiling.getKey();
+      until = ceiling.getKey();
+    }
+    return millis;
   }
 
   private long[] measuredColdStarts() {

@@ -65,6 +65,7 @@ public final class Recording {
     runners =
         new RecordedRunners(
             beginning.app(),
+            beginning.time(),
             StoredState.all(beginning.state(), RunnerState.class),
             beginning.view() == null ? null : beginning.view().getColdStartMillis());
     actual = new Tally(beginning);

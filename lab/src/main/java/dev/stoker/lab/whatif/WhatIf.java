@@ -53,7 +53,7 @@ public final class WhatIf {
     assumptions.addAll(change.notes());
     assumptions.add("Callers send the same requests at the same times, their retries included, whatever the answers.");
     assumptions.addAll(recording.requests.assumptions());
-    assumptions.addAll(recording.runners.assumptions());
+    assumptions.addAll(recording.runners.assumptions(recording.end()));
     simulation().observer(continuation).run();
     noteChanges();
   }
@@ -83,6 +83,7 @@ public final class WhatIf {
             .coldStartMillis(nth -> coldStarts[nth % coldStarts.length])
             .stopMillis(recording.runners.stopMillis())
             .load(loadModel())
+            .withoutOffers()
             .untilMillis(recording.end() - recording.start());
     for (Recording.Change change : recording.changes) {
       simulation.eventAt(Math.max(0, change.time() - recording.start()), altered(change));

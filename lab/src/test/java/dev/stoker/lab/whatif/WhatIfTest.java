@@ -99,6 +99,17 @@ class WhatIfTest {
   }
 
   @Test
+  void machinesThatWereShortAreShortAgain() {
+    MemoryLog log = MemoryLog.deployed("min_runners=2", "max_runners=9").at(0, offer(1, "h100")).at(10, ready(1)).at(70, offer(2, "h100")).at(80, ready(2)).until(100);
+
+    assertThat(whatIf(log, 0, Map.of()).alternative().runnerSeconds()).isEqualTo(130);
+    assertThat(whatIf(log, 30, Map.of()).alternative().runnerSeconds()).isEqualTo(100);
+    WhatIfReport more = whatIf(log, 0, Map.of("min_runners", "5"));
+    assertThat(more.alternative().runnerSeconds()).isEqualTo(100 + 4 * 30);
+    assertThat(more.assumptions()).anyMatch(line -> line.contains("waiting for a machine (70.0 s in all)"));
+  }
+
+  @Test
   void aRunnerTakenOverIsNotLostForItsSilence() {
     MemoryLog log = MemoryLog.deployed("min_runners=1").at(0, offer(1, "h100"));
     for (int second = 2; second <= 100; second += 2) {
@@ -111,7 +122,7 @@ class WhatIfTest {
   @Test
   void newValuesOutlastRecordedChangesAndTheRestOfThemApplies() {
     var more = Settings.change(config(), Map.of("min_runners", "3", "max_runners", "5")).toEvent("more");
-    MemoryLog log = MemoryLog.deployed().at(100, more).until(200);
+    MemoryLog log = MemoryLog.deployed().at(100, more).at(100, offer(1, "a10")).at(100, offer(2, "a10")).at(100, offer(3, "a10")).until(200);
 
     assertThat(whatIf(log, 0, Map.of()).alternative().runnerSeconds()).isEqualTo(300);
     assertThat(whatIf(log, 0, Map.of("min_runners", "1")).alternative().runnerSeconds()).isEqualTo(200);
