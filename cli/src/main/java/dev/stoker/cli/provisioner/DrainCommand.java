@@ -115,7 +115,8 @@ public final class DrainCommand implements Runnable {
       awaitGone(cluster, affected, wait);
     }
     String action = undo ? "opened" : lost ? "forgotten" : wait == null ? "draining" : "drained";
-    var report = new Report(target, host ? "host" : "runner", action, undo ? List.of() : ids(runners));
+    var report =
+        new Report(target, host ? "host" : "runner", action, undo ? List.of() : ids(runners));
     output.print(report, () -> describe(report));
   }
 
@@ -138,7 +139,9 @@ public final class DrainCommand implements Runnable {
     if (host) {
       var order = new CordonHost(target, !undo, cause, within);
       kafka
-          .send(Topic.COMMANDS, new dev.stoker.avro.Command("", -1L, System.currentTimeMillis(), order))
+          .send(
+              Topic.COMMANDS,
+              new dev.stoker.avro.Command("", -1L, System.currentTimeMillis(), order))
           .join();
     }
     // A host's provisioner would do this too, but it may be down.
@@ -157,7 +160,9 @@ public final class DrainCommand implements Runnable {
       }
       if (running.stream().anyMatch(found::isOn)) {
         throw new CommandException(
-            "the provisioner of " + found.runner.getId() + " is running, and will confirm its stop");
+            "the provisioner of "
+                + found.runner.getId()
+                + " is running, and will confirm its stop");
       }
     }
     for (Found found : runners) {

@@ -25,7 +25,8 @@ class DeploymentFilesTest {
   @Test
   void machinesFilesAndTheExampleAreRead() {
     assertThat(List.of("docker", "docker/kubernetes", "examples/vllm"))
-        .extracting(folder -> MachinesFile.read(ROOT.resolve(folder).resolve("machines.toml")).backend())
+        .extracting(
+            folder -> MachinesFile.read(ROOT.resolve(folder).resolve("machines.toml")).backend())
         .containsExactly(BackendKind.DOCKER, BackendKind.KUBERNETES, BackendKind.DOCKER);
     assertThat(stoker("check", ROOT.resolve("examples/vllm/app.toml").toString())).contains("qwen");
   }
@@ -34,7 +35,8 @@ class DeploymentFilesTest {
   @SuppressWarnings("unchecked")
   void composeGivesEachRoleOptionsThatItHas() throws IOException {
     Map<String, Map<String, Map<String, List<String>>>> compose =
-        new KubernetesSerialization().unmarshal(Files.readString(ROOT.resolve("docker/compose.yaml")), Map.class);
+        new KubernetesSerialization()
+            .unmarshal(Files.readString(ROOT.resolve("docker/compose.yaml")), Map.class);
 
     for (String role : List.of("controller", "gateway", "provisioner")) {
       expectKnown(compose.get("services").get(role).get("command"));
@@ -45,22 +47,32 @@ class DeploymentFilesTest {
   void manifestsGiveEachRoleOptionsThatItHasAndRightsToPodsAlone() throws IOException {
     List<Object> objects = new ArrayList<>();
     for (String role : List.of("controller", "gateway", "provisioner")) {
-      for (String document : Files.readString(ROOT.resolve("docker/kubernetes/" + role + ".yaml")).split("\n---\n", -1)) {
+      for (String document :
+          Files.readString(ROOT.resolve("docker/kubernetes/" + role + ".yaml"))
+              .split("\n---\n", -1)) {
         objects.add(new KubernetesSerialization().unmarshal(document));
       }
     }
 
     assertThat(objects.stream().filter(Deployment.class::isInstance).map(Deployment.class::cast))
         .hasSize(3)
-        .allSatisfy(role -> expectKnown(role.getSpec().getTemplate().getSpec().getContainers().get(0).getArgs()));
-    assertThat(objects.stream().filter(Role.class::isInstance).flatMap(role -> ((Role) role).getRules().stream()))
+        .allSatisfy(
+            role ->
+                expectKnown(
+                    role.getSpec().getTemplate().getSpec().getContainers().get(0).getArgs()));
+    assertThat(
+            objects.stream()
+                .filter(Role.class::isInstance)
+                .flatMap(role -> ((Role) role).getRules().stream()))
         .flatExtracting(rule -> rule.getResources())
         .containsExactly("pods", "pods/log");
   }
 
   private static void expectKnown(List<String> command) {
     String help = stoker(command.get(0), "--help");
-    command.stream().skip(1).forEach(option -> assertThat(help).contains(option.replaceAll("=.*", "=")));
+    command.stream()
+        .skip(1)
+        .forEach(option -> assertThat(help).contains(option.replaceAll("=.*", "=")));
   }
 
   private static String stoker(String... args) {

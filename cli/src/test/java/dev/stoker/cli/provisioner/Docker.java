@@ -27,7 +27,9 @@ final class Docker {
     if (!HOST.startsWith("unix://")) {
       String reason =
           "The Docker tests need Linux and DOCKER_HOST=unix://...; '.ci/with-docker mvn verify' starts an engine for them.";
-      assertThat(System.getenv("CI")).as("In CI no test may be skipped. %s", reason).isNotEqualTo("true");
+      assertThat(System.getenv("CI"))
+          .as("In CI no test may be skipped. %s", reason)
+          .isNotEqualTo("true");
       System.err.println("SKIPPED: " + reason);
       abort(reason);
     }
@@ -38,7 +40,15 @@ final class Docker {
   void makeImages() {
     Path script = Product.ROOT.resolve("cli/src/test/resources/docker/make-images.sh");
     Path work = product.directory().resolve("image");
-    finish(product.program("images", List.of(script.toString(), Product.ROOT.toString(), System.getProperty("java.home"), work.toString(), TAG)));
+    finish(
+        product.program(
+            "images",
+            List.of(
+                script.toString(),
+                Product.ROOT.toString(),
+                System.getProperty("java.home"),
+                work.toString(),
+                TAG)));
   }
 
   /** Runs the docker command to its end, and gives the lines of its output. */
@@ -61,9 +71,14 @@ final class Docker {
   void clean() {
     for (String image : List.of(STOKER, SERVER)) {
       for (String container : containersOf(image)) {
-        String volumes = run("inspect", "--format={{range .Mounts}}{{.Name}} {{end}}", container).get(0);
+        String volumes =
+            run("inspect", "--format={{range .Mounts}}{{.Name}} {{end}}", container).get(0);
         run("rm", "--force", container);
-        volumes.strip().lines().flatMap(line -> List.of(line.split(" +")).stream()).forEach(volume -> start("volume", "rm", volume).awaitExit());
+        volumes
+            .strip()
+            .lines()
+            .flatMap(line -> List.of(line.split(" +")).stream())
+            .forEach(volume -> start("volume", "rm", volume).awaitExit());
       }
     }
     start("rmi", KAFKA, STOKER, SERVER, "stoker-test-java:" + TAG).awaitExit();

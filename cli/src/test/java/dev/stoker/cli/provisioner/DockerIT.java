@@ -22,7 +22,9 @@ import java.util.function.Predicate;
 import org.junit.jupiter.api.*;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The image on a real Docker engine: Kafka, each role and each runner in a container of its own. */
+/**
+ * The image on a real Docker engine: Kafka, each role and each runner in a container of its own.
+ */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class DockerIT {
   @RegisterExtension static final Product product = new Product(DockerIT.class);
@@ -63,7 +65,11 @@ class DockerIT {
                 "--volume=" + Docker.SOCKET + ":/run/engine.sock",
                 "--volume=" + machines.getParent() + ":/etc/stoker:ro",
                 "--group-add=" + Files.getAttribute(Path.of(Docker.SOCKET), "unix:gid")),
-            "provisioner", "--host=box", "--machines=/etc/stoker/machines.toml", "--secrets=/etc/stoker/secrets", "--metrics-port=" + provisionerPort);
+            "provisioner",
+            "--host=box",
+            "--machines=/etc/stoker/machines.toml",
+            "--secrets=/etc/stoker/secrets",
+            "--metrics-port=" + provisionerPort);
     role("gateway", List.of(), "gateway", "--port=" + gateway.port()).awaitHealthy(gateway.port());
     provisioner.awaitHealthy(provisionerPort);
     views = AppViews.follow(product.cluster(), view -> {});
@@ -94,11 +100,16 @@ class DockerIT {
     assertThat(containers).hasSize(2);
 
     docker.run("kill", PROVISIONER);
-    docker.start("start", "--attach", PROVISIONER).awaitOutput("found perl-1").awaitOutput("found perl-2");
+    docker
+        .start("start", "--attach", PROVISIONER)
+        .awaitOutput("found perl-1")
+        .awaitOutput("found perl-2");
     assertThat(docker.containersOf(Docker.SERVER)).isEqualTo(containers);
 
     product.file("models/gate", "");
-    assertThat(requests.stream().map(id -> gateway.get("/v1/apps/perl/requests/" + id + "/response").body()))
+    assertThat(
+            requests.stream()
+                .map(id -> gateway.get("/v1/apps/perl/requests/" + id + "/response").body()))
         .containsExactlyInAnyOrder(
             "perl-1 hello from-the-image user=4321 42 read-only token=s3cr3t-value",
             "perl-2 hello from-the-image user=4321 42 read-only token=s3cr3t-value");
@@ -125,11 +136,13 @@ class DockerIT {
   @Test
   @Order(3)
   void imageThatCannotBePulledFailsTheStartWithDockersWords() throws IOException {
-    HttpServer registry = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    HttpServer registry =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     registry.createContext(
         "/",
         exchange -> {
-          exchange.sendResponseHeaders(exchange.getRequestURI().getPath().equals("/v2/") ? 200 : 404, -1);
+          exchange.sendResponseHeaders(
+              exchange.getRequestURI().getPath().equals("/v2/") ? 200 : 404, -1);
           exchange.close();
         });
     registry.start();
@@ -137,7 +150,8 @@ class DockerIT {
       String image = "127.0.0.1:" + registry.getAddress().getPort() + "/absent";
       deploy("absent", image, "min_runners = 1");
 
-      assertThat(await("absent", view -> view.getLastFailure() != null).getLastFailure().getMessage())
+      assertThat(
+              await("absent", view -> view.getLastFailure() != null).getLastFailure().getMessage())
           .contains("pulling " + image + ":latest failed");
     } finally {
       registry.stop(0);
@@ -148,13 +162,28 @@ class DockerIT {
   @Test
   @Order(4)
   void imageIsNotRootAndInstallsAWorkerThatRunsWhereThereIsNoJava() {
-    assertThat(docker.run("inspect", "--format={{.Config.User}}", Docker.STOKER)).containsExactly("10001:10001");
+    assertThat(docker.run("inspect", "--format={{.Config.User}}", Docker.STOKER))
+        .containsExactly("10001:10001");
     String volume = "worker-" + Docker.TAG;
-    docker.run("run", "--network=none", "--volume=" + volume + ":/var/lib/stoker", Docker.STOKER, "provisioner", "--install-worker", "/var/lib/stoker");
+    docker.run(
+        "run",
+        "--network=none",
+        "--volume=" + volume + ":/var/lib/stoker",
+        Docker.STOKER,
+        "provisioner",
+        "--install-worker",
+        "/var/lib/stoker");
 
     List<String> worker = WorkerRuntime.command();
     List<String> args =
-        new ArrayList<>(List.of("run", "--rm", "--network=none", "--volume=" + volume + ":/.stoker:ro", "--entrypoint=" + worker.get(0), Docker.SERVER));
+        new ArrayList<>(
+            List.of(
+                "run",
+                "--rm",
+                "--network=none",
+                "--volume=" + volume + ":/.stoker:ro",
+                "--entrypoint=" + worker.get(0),
+                Docker.SERVER));
     args.addAll(worker.subList(1, worker.size()));
     Child unconfigured = docker.start(args.toArray(String[]::new));
     assertThat(unconfigured.awaitExit()).isEqualTo(2);
@@ -162,8 +191,14 @@ class DockerIT {
   }
 
   private static Child role(String name, List<String> options, String... command) {
-    List<String> args = new ArrayList<>(List.of("run", "--name=" + name + "-" + Docker.TAG, "--network=host"));
-    args.addAll(List.of("--cap-drop=ALL", "--security-opt=no-new-privileges", "--env=STOKER_BOOTSTRAP", "--env=STOKER_JAVA_OPTS"));
+    List<String> args =
+        new ArrayList<>(List.of("run", "--name=" + name + "-" + Docker.TAG, "--network=host"));
+    args.addAll(
+        List.of(
+            "--cap-drop=ALL",
+            "--security-opt=no-new-privileges",
+            "--env=STOKER_BOOTSTRAP",
+            "--env=STOKER_JAVA_OPTS"));
     args.addAll(options);
     args.add(Docker.STOKER);
     args.addAll(List.of(command));
@@ -180,15 +215,23 @@ class DockerIT {
         [scaling]
         %s
         """;
-    product.succeed("deploy", product.file(app + ".toml", "name = '" + app + "'\n" + toml.formatted(image, scaling)).toString());
-    eventually("the gateway's view").until(() -> gateway.get("/v1/apps/" + app).statusCode() == 200);
+    product.succeed(
+        "deploy",
+        product
+            .file(app + ".toml", "name = '" + app + "'\n" + toml.formatted(image, scaling))
+            .toString());
+    eventually("the gateway's view")
+        .until(() -> gateway.get("/v1/apps/" + app).statusCode() == 200);
   }
 
   private static String submit(String app) {
-    return Http.json(gateway.post("/v1/apps/" + app + "/submit/gate", "").body()).get("request_id").asText();
+    return Http.json(gateway.post("/v1/apps/" + app + "/submit/gate", "").body())
+        .get("request_id")
+        .asText();
   }
 
   private static AppView await(String app, Predicate<AppView> test) {
-    return eventually(app).until(() -> views.get(app).orElse(null), view -> view != null && test.test(view));
+    return eventually(app)
+        .until(() -> views.get(app).orElse(null), view -> view != null && test.test(view));
   }
 }

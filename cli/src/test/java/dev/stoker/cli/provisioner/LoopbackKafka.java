@@ -26,7 +26,9 @@ final class LoopbackKafka extends KafkaContainer {
     super.configure();
     int quorum = Product.freePort();
     withEnv("PORT", Integer.toString(port));
-    withEnv("KAFKA_LISTENERS", "PLAINTEXT://127.0.0.1:%d,CONTROLLER://127.0.0.1:%d".formatted(port, quorum));
+    withEnv(
+        "KAFKA_LISTENERS",
+        "PLAINTEXT://127.0.0.1:%d,CONTROLLER://127.0.0.1:%d".formatted(port, quorum));
     withEnv("KAFKA_CONTROLLER_QUORUM_VOTERS", "1@127.0.0.1:" + quorum);
     withEnv("KAFKA_INTER_BROKER_LISTENER_NAME", "PLAINTEXT");
   }

@@ -23,7 +23,9 @@ import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.*;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** One app's life on two hosts with three GPUs, all real processes. Each test goes on from the last. */
+/**
+ * One app's life on two hosts with three GPUs, all real processes. Each test goes on from the last.
+ */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ProvisionersIT {
   @RegisterExtension static final Product product = new Product(ProvisionersIT.class);
@@ -62,7 +64,8 @@ class ProvisionersIT {
         max_runners = 4
         balancing = "round_robin"
         """;
-    product.succeed("deploy", product.file("app.toml", app.formatted(server.substring(1))).toString());
+    product.succeed(
+        "deploy", product.file("app.toml", app.formatted(server.substring(1))).toString());
   }
 
   @AfterAll
@@ -73,14 +76,24 @@ class ProvisionersIT {
   @Test
   @Order(1)
   void eachStartIsTakenOnceAndNoGpuTwice() {
-    AppView view = await(v -> v.getLoad().getReady() == 3 && v.getObstacles().toString().contains("GPUs free"));
+    AppView view =
+        await(
+            v -> v.getLoad().getReady() == 3 && v.getObstacles().toString().contains("GPUs free"));
 
     assertThat(view.getLoad().getPending()).isEqualTo(1);
-    assertThat(journal.entries("launched")).extracting(Journal.Entry::runner).hasSize(3).doesNotHaveDuplicates();
+    assertThat(journal.entries("launched"))
+        .extracting(Journal.Entry::runner)
+        .hasSize(3)
+        .doesNotHaveDuplicates();
     List<JsonNode> environments = List.of(environment(), environment(), environment());
-    assertThat(environments).extracting(env -> env.get("CUDA_VISIBLE_DEVICES").asText()).containsExactlyInAnyOrder("0", "1", "2");
-    assertThat(environments).extracting(env -> env.get("HF_TOKEN").asInt()).containsOnly(SECRET.length());
-    assertThat(environments).allSatisfy(env -> assertThat(env.toString()).doesNotContain("not for this app"));
+    assertThat(environments)
+        .extracting(env -> env.get("CUDA_VISIBLE_DEVICES").asText())
+        .containsExactlyInAnyOrder("0", "1", "2");
+    assertThat(environments)
+        .extracting(env -> env.get("HF_TOKEN").asInt())
+        .containsOnly(SECRET.length());
+    assertThat(environments)
+        .allSatisfy(env -> assertThat(env.toString()).doesNotContain("not for this app"));
   }
 
   @Test
@@ -90,9 +103,13 @@ class ProvisionersIT {
     Child sameState = product.start("provisioner", "--id=three", "--state=one");
 
     assertThat(sameState.awaitExit()).isEqualTo(1);
-    assertThat(sameState.err()).isEqualTo("stoker: another provisioner is using one; give each its own --id and --state\n");
+    assertThat(sameState.err())
+        .isEqualTo(
+            "stoker: another provisioner is using one; give each its own --id and --state\n");
     assertThat(sameId.awaitExit()).isEqualTo(1);
-    assertThat(sameId.err()).isEqualTo("stoker: a provisioner with the id one is running on one; give each its own --id\n");
+    assertThat(sameId.err())
+        .isEqualTo(
+            "stoker: a provisioner with the id one is running on one; give each its own --id\n");
   }
 
   @Test
@@ -111,7 +128,10 @@ class ProvisionersIT {
 
     assertThat(orphaned).noneMatch(ProvisionersIT::isRunning);
     assertThat(readyOn("one")).contains(survivor);
-    assertThat(journal.entries("launched")).extracting(Journal.Entry::runner).hasSize(4).doesNotHaveDuplicates();
+    assertThat(journal.entries("launched"))
+        .extracting(Journal.Entry::runner)
+        .hasSize(4)
+        .doesNotHaveDuplicates();
     assertThat(List.of(environment(), environment(), environment()))
         .extracting(env -> env.get("CUDA_VISIBLE_DEVICES").asText())
         .containsExactlyInAnyOrder("0", "1", "2");
@@ -124,19 +144,22 @@ class ProvisionersIT {
     List<String> requests = List.of(submit("drain"), submit("drain"), submit("drain"));
     await(v -> v.getLoad().getRunning() == 3);
 
-    assertThat(product.succeed("drain", "two")).isEqualTo("two is closed to new runners; draining " + runner + "\n");
+    assertThat(product.succeed("drain", "two"))
+        .isEqualTo("two is closed to new runners; draining " + runner + "\n");
     await(v -> v.getLoad().getDraining() == 1);
     assertThat(processes(runner)).hasSize(3);
     journal.open("drain");
     for (String request : requests) {
-      assertThat(gateway.get("/v1/apps/sdxl/requests/" + request + "/response").statusCode()).isEqualTo(200);
+      assertThat(gateway.get("/v1/apps/sdxl/requests/" + request + "/response").statusCode())
+          .isEqualTo(200);
     }
     product.succeed("drain", "two", "--wait=100s");
     assertThat(processes(runner)).isEmpty();
     assertThat(await(v -> true).getTotals().getRetries()).isZero();
 
     two.process().stop();
-    assertThat(product.run("drain", "two", "--undo").err()).contains("the hosts are one. For a host that is down, add --host");
+    assertThat(product.run("drain", "two", "--undo").err())
+        .contains("the hosts are one. For a host that is down, add --host");
     product.succeed("drain", "two", "--undo", "--host");
     two.process().restart();
     await(v -> readyOn("two").size() == 1);
@@ -161,20 +184,41 @@ class ProvisionersIT {
 
   @Test
   @Order(6)
-  void deletedAppLeavesNoProcessAndItsSecretIsInNoTopic() {
+  void runnerWhoseProvisionerIsGoneCountsUntilTheOperatorSaysItIsLost() {
+    await(v -> v.getLoad().getReady() == 3);
+    String runner = readyOn("two").get(0);
+    two.process().stop();
     product.succeed("delete", "sdxl");
-    await(v -> v.getRunners().isEmpty());
+    await(v -> v.getRunners().size() == 1);
 
-    assertThat(journal.entries("launched")).allSatisfy(entry -> assertThat(processes(entry.runner())).isEmpty());
+    assertThat(product.succeed("drain", "two", "--lost")).isEqualTo("forgotten " + runner + "\n");
+    await(v -> v.getRunners().isEmpty());
+    eventually("the end of every server")
+        .until(
+            () ->
+                journal.entries("launched").stream()
+                    .allMatch(e -> processes(e.runner()).isEmpty()));
+  }
+
+  @Test
+  @Order(7)
+  void secretIsInNoTopic() {
     Map<String, StringBuilder> topics = everyTopic();
     assertThat(topics.get("stoker.logs")).contains("my token is [secret]");
-    assertThat(topics).allSatisfy((topic, bytes) -> assertThat(bytes.indexOf(SECRET)).as(topic).isNegative());
+    assertThat(topics)
+        .allSatisfy((topic, bytes) -> assertThat(bytes.indexOf(SECRET)).as(topic).isNegative());
   }
 
   private static Role provisioner(String name, String gpus) {
     product.file(name + ".toml", "[[machine]]\ntype = 'H100'\ngpus = " + gpus);
-    return product.role("provisioner", "--host=" + name, "--state=" + name, "--machines=" + name + ".toml", "--secrets=secrets");
+    return product.role(
+        "provisioner",
+        "--host=" + name,
+        "--state=" + name,
+        "--machines=" + name + ".toml",
+        "--secrets=secrets");
   }
+
   private static JsonNode environment() {
     return Http.json(gateway.get("/v1/apps/sdxl/run/env").body());
   }
@@ -185,12 +229,16 @@ class ProvisionersIT {
   }
 
   private static AppView await(Predicate<AppView> test) {
-    return eventually("the app").until(() -> views.get("sdxl").orElse(null), view -> view != null && test.test(view));
+    return eventually("the app")
+        .until(() -> views.get("sdxl").orElse(null), view -> view != null && test.test(view));
   }
 
   private static List<String> readyOn(String host) {
     return views.get("sdxl").orElseThrow().getRunners().stream()
-        .filter(runner -> runner.getPhase() == RunnerPhase.READY && runner.getPlacement().getHost().equals(host))
+        .filter(
+            runner ->
+                runner.getPhase() == RunnerPhase.READY
+                    && runner.getPlacement().getHost().equals(host))
         .map(RunnerView::getId)
         .toList();
   }
@@ -213,14 +261,20 @@ class ProvisionersIT {
     Map<String, StringBuilder> contents = new TreeMap<>();
     try (var consumer = product.cluster().consumer("test", Map.of())) {
       List<TopicPartition> partitions =
-          consumer.listTopics().values().stream().flatMap(List::stream).map(p -> new TopicPartition(p.topic(), p.partition())).toList();
+          consumer.listTopics().values().stream()
+              .flatMap(List::stream)
+              .map(p -> new TopicPartition(p.topic(), p.partition()))
+              .toList();
       consumer.assign(partitions);
       consumer.seekToBeginning(partitions);
       Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
-      while (partitions.stream().anyMatch(partition -> consumer.position(partition) < ends.get(partition))) {
+      while (partitions.stream()
+          .anyMatch(partition -> consumer.position(partition) < ends.get(partition))) {
         for (var record : consumer.poll(Duration.ofMillis(100))) {
           byte[] value = Objects.requireNonNullElse(record.value(), new byte[0]);
-          contents.computeIfAbsent(record.topic(), topic -> new StringBuilder()).append(new String(value, ISO_8859_1));
+          contents
+              .computeIfAbsent(record.topic(), topic -> new StringBuilder())
+              .append(new String(value, ISO_8859_1));
         }
       }
     }

@@ -20,6 +20,7 @@ import dev.stoker.provisioner.capacity.Allocator;
 import dev.stoker.provisioner.machines.Inventory;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
@@ -138,7 +139,8 @@ final class Host implements Supervisor.Listener {
 
   @Override
   public void gone(RunnerRecord runner, Status.Ended end, boolean asked) {
-    LOG.info("{} is gone{}", runner.runner(), asked ? "" : ": " + end.message());
+    boolean orderly = asked || Objects.equals(end.exitCode(), 0);
+    LOG.info("{} is gone{}", runner.runner(), orderly ? "" : ": " + end.message());
     allocator.release(runner.runner());
     nextPlanAt = Long.MIN_VALUE;
     report(

@@ -54,12 +54,18 @@ public final class Presence {
         cluster.consumer(
             CLIENT + host,
             Map.of(
-                "group.id", group(cluster, id),
-                "group.instance.id", token,
-                "group.protocol", "classic",
-                "enable.auto.commit", "false",
-                "session.timeout.ms", Long.toString(SESSION.toMillis()),
-                "heartbeat.interval.ms", "2000"));
+                "group.id",
+                group(cluster, id),
+                "group.instance.id",
+                token,
+                "group.protocol",
+                "classic",
+                "enable.auto.commit",
+                "false",
+                "session.timeout.ms",
+                Long.toString(SESSION.toMillis()),
+                "heartbeat.interval.ms",
+                "2000"));
   }
 
   /** Waits out the session of a predecessor that was killed, and refuses if it is alive. */
@@ -178,6 +184,7 @@ public final class Presence {
 
   private static ProvisionerException taken(String id, String host) {
     return new ProvisionerException(
-        "a provisioner with the id %s is running on %s; give each its own --id".formatted(id, host));
+        "a provisioner with the id %s is running on %s; give each its own --id"
+            .formatted(id, host));
   }
 }

@@ -54,7 +54,8 @@ final class StateDirectory implements AutoCloseable {
     if (!Files.isDirectory(scope)) {
       // Runners' output is kept here.
       Files.createDirectory(
-          scope, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+          scope,
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     }
     return scope;
   }

@@ -1,4 +1,6 @@
-/** Offers one host's capacity to pending runners, and sees each runner through from launch to gone. */
+/**
+ * Offers one host's capacity to pending runners, and sees each runner through from launch to gone.
+ */
 @NullMarked
 package dev.stoker.provisioner;
 

@@ -71,7 +71,11 @@ class HostTest {
     pass(17_000);
     assertThat(offer("b-1", gpus(1)).getGpus()).isEqualTo(first.getGpus());
 
-    assertThat(launch("a-1", first)).singleElement().extracting("message").asString().contains("lapsed");
+    assertThat(launch("a-1", first))
+        .singleElement()
+        .extracting("message")
+        .asString()
+        .contains("lapsed");
     assertThat(launch("a-2", second)).isEmpty();
     assertThat(here.backend.runners).containsOnlyKeys("a-2");
   }
@@ -125,7 +129,10 @@ class HostTest {
     launch("a-1", offer);
     here.backend.down = false;
 
-    assertThat(pass(3_000)).singleElement().extracting("message").isEqualTo("it could not be launched: the engine is down");
+    assertThat(pass(3_000))
+        .singleElement()
+        .extracting("message")
+        .isEqualTo("it could not be launched: the engine is down");
     offer("a-2", gpus(2));
   }
 
@@ -133,7 +140,8 @@ class HostTest {
   void runnerStoppedDuringAPullIsNeverStarted() {
     declare(TWO_GPUS);
     here.backend.preparing = "pulling vllm";
-    assertThat(launch("a-1", offer("a-1", gpus(1)))).containsExactly(new CapacityLacking("a-1", "here", "pulling vllm"));
+    assertThat(launch("a-1", offer("a-1", gpus(1))))
+        .containsExactly(new CapacityLacking("a-1", "here", "pulling vllm"));
     assertThat(stop("a-1")).containsExactly(gone("a-1", null));
 
     here.backend.preparing = null;
@@ -156,23 +164,28 @@ class HostTest {
 
   @Test
   void machineTypesFallBackInOrderAndKeepTheAppsSpelling() {
-    declare("[[machine]]\ntype = 'A100'\ngpus = [0]\n[[machine]]\ntype = 'H100'\naliases = ['GPU-H100']\ngpus = [1]\n");
+    declare(
+        "[[machine]]\ntype = 'A100'\ngpus = [0]\n[[machine]]\ntype = 'H100'\naliases = ['GPU-H100']\ngpus = [1]\n");
     RunnerSpec.Builder spec = gpus(1, "B200", "gpu-h100", "A100");
 
     assertThat(offer("a-1", spec).getMachineType()).isEqualTo("gpu-h100");
     assertThat(offer("a-2", spec).getMachineType()).isEqualTo("A100");
-    assertThat(lacking("b-1", gpus(1, "B200"))).isEqualTo("no machine is of type B200; there are A100, H100");
+    assertThat(lacking("b-1", gpus(1, "B200")))
+        .isEqualTo("no machine is of type B200; there are A100, H100");
     assertThat(lacking("c-1", gpus(2, "A100"))).isEqualTo("a runner needs 2 GPUs and A100 has 1");
   }
 
   @Test
   void protectedAppsNeverGetInterruptibleCapacityAndOthersPreferIt() {
-    declare("[[machine]]\ntype = 'H100'\ngpus = [0]\n[[machine]]\ntype = 'H100'\ntier = 'interruptible'\ngpus = [1, 2]\n");
+    declare(
+        "[[machine]]\ntype = 'H100'\ngpus = [0]\n[[machine]]\ntype = 'H100'\ntier = 'interruptible'\ngpus = [1, 2]\n");
 
     assertThat(offer("spot-1", gpus(1)).getTier()).isEqualTo(Tier.INTERRUPTIBLE);
     assertThat(offer("safe-1", gpus(1).setTier(Tier.PROTECTED)).getGpus()).containsExactly("0");
     assertThat(lacking("safe-2", gpus(1).setTier(Tier.PROTECTED))).contains("0 of 1");
-    assertThat(launch("safe-2", new Placement("here", "here", "H100", Tier.INTERRUPTIBLE, List.of("2"))))
+    assertThat(
+            launch(
+                "safe-2", new Placement("here", "here", "H100", Tier.INTERRUPTIBLE, List.of("2"))))
         .singleElement()
         .isInstanceOf(RunnerGone.class);
   }
@@ -192,7 +205,8 @@ class HostTest {
     declare("[[machine]]\ntype = 'H100'\ngpus = 3\nreserved = { vip = 1 }\n");
     run("a-1", gpus(1));
     run("a-2", gpus(1));
-    assertThat(lacking("a-3", gpus(1))).isEqualTo("what is free of H100 is reserved for other apps");
+    assertThat(lacking("a-3", gpus(1)))
+        .isEqualTo("what is free of H100 is reserved for other apps");
     assertThat(lacking("b-1", gpus(3))).isEqualTo("H100 is reserved for other apps");
     send("a", new StopRunner("a-3", null, StopReason.SCALED_DOWN, 0L));
 
@@ -226,9 +240,12 @@ class HostTest {
     List<Pair> models = List.of(new Pair("models", "/models"));
 
     offer("a-1", spec().setVolumes(models).setSecrets(List.of(new Pair("TOKEN", "known"))));
-    assertThat(lacking("b-1", spec().setVolumes(models))).isEqualTo("the volume models is not open to b");
-    assertThat(lacking("a-2", spec().setVolumes(List.of(new Pair("/etc", "/etc"))))).startsWith("no volume is named /etc");
-    assertThat(lacking("a-3", spec().setSecrets(List.of(new Pair("TOKEN", "other"))))).contains("STOKER_SECRET_OTHER");
+    assertThat(lacking("b-1", spec().setVolumes(models)))
+        .isEqualTo("the volume models is not open to b");
+    assertThat(lacking("a-2", spec().setVolumes(List.of(new Pair("/etc", "/etc")))))
+        .startsWith("no volume is named /etc");
+    assertThat(lacking("a-3", spec().setSecrets(List.of(new Pair("TOKEN", "other")))))
+        .contains("STOKER_SECRET_OTHER");
   }
 
   @Test
@@ -237,7 +254,8 @@ class HostTest {
     run("a-1", gpus(1));
     var drain = new DrainRequested("a-1", DrainCause.MAINTENANCE, null);
     assertThat(send("", new CordonHost("other", true, DrainCause.MAINTENANCE, null))).isEmpty();
-    assertThat(send("", new CordonHost("here", true, DrainCause.MAINTENANCE, null))).containsExactly(drain);
+    assertThat(send("", new CordonHost("here", true, DrainCause.MAINTENANCE, null)))
+        .containsExactly(drain);
 
     pass(600_000);
     here.restart(now);
@@ -267,7 +285,8 @@ class HostTest {
     run("a-1", gpus(1));
     here.backend.statuses.put("a-1", new Status.Preempted(30_000));
 
-    assertThat(pass(5_000)).containsExactly(new DrainRequested("a-1", DrainCause.PREEMPTION, 30_000L));
+    assertThat(pass(5_000))
+        .containsExactly(new DrainRequested("a-1", DrainCause.PREEMPTION, 30_000L));
   }
 
   @Test
@@ -276,7 +295,8 @@ class HostTest {
     run("a-1", gpus(1));
     here.host.stopAll(5_000, now);
 
-    assertThat(pass(1_000)).containsExactly(new DrainRequested("a-1", DrainCause.MAINTENANCE, null), gone("a-1", 0));
+    assertThat(pass(1_000))
+        .containsExactly(new DrainRequested("a-1", DrainCause.MAINTENANCE, null), gone("a-1", 0));
     assertThat(start("a-2", gpus(1))).isEmpty();
   }
 
@@ -284,7 +304,8 @@ class HostTest {
   void namesThatAreNoNamesAreIgnored() {
     declare("");
     specs.put("../a-1", spec().build());
-    assertThat(launch("../a-1", new Placement("here", "here", "local", Tier.PROTECTED, List.of()))).isEmpty();
+    assertThat(launch("../a-1", new Placement("here", "here", "local", Tier.PROTECTED, List.of())))
+        .isEmpty();
     assertThat(here.backend.launches).isEmpty();
   }
 

@@ -42,10 +42,16 @@ final class Installation implements Outputs {
   /** Deploys an app that always wants this many runners. */
   void want(String app, int runners, RunnerSpec.Builder spec) {
     Scaling scaling =
-        Scaling.newBuilder().setMinRunners(runners).setMaxRunners(runners).setKeepAliveMillis(0).build();
+        Scaling.newBuilder()
+            .setMinRunners(runners)
+            .setMaxRunners(runners)
+            .setKeepAliveMillis(0)
+            .build();
     wanted.put(app, runners);
     servedAt.putIfAbsent(app, now);
-    append(app, new Deployed("c" + offset, new AppConfig(Profile.FAL, spec.build(), scaling), true, false));
+    append(
+        app,
+        new Deployed("c" + offset, new AppConfig(Profile.FAL, spec.build(), scaling), true, false));
   }
 
   void append(String app, Object body) {
@@ -82,7 +88,10 @@ final class Installation implements Outputs {
   }
 
   long runners(String app) {
-    return hosts.stream().flatMap(host -> host.backend.list().stream()).filter(r -> r.app().equals(app)).count();
+    return hosts.stream()
+        .flatMap(host -> host.backend.list().stream())
+        .filter(r -> r.app().equals(app))
+        .count();
   }
 
   private void advance(TestHost host) {
@@ -96,8 +105,12 @@ final class Installation implements Outputs {
     host.backend.launches.forEach(
         launch -> {
           RunnerRecord runner = launch.record();
-          assertThat(launchedOn.put(runner.runner(), host.name)).as("an earlier launch of %s", runner).isNull();
-          append(runner.app(), new Heartbeat(runner.runner(), 1L, WorkerPhase.READY, List.of(), 0L, 0L, false));
+          assertThat(launchedOn.put(runner.runner(), host.name))
+              .as("an earlier launch of %s", runner)
+              .isNull();
+          append(
+              runner.app(),
+              new Heartbeat(runner.runner(), 1L, WorkerPhase.READY, List.of(), 0L, 0L, false));
         });
     host.backend.launches.clear();
   }

@@ -70,7 +70,9 @@ class SharingTest {
     site.pass(ofHours(3));
 
     assertThat(site.longestStarvedMillis.values())
-        .allSatisfy(millis -> assertThat(millis).isBetween(ofMinutes(29).toMillis(), ofMinutes(31).toMillis()));
+        .allSatisfy(
+            millis ->
+                assertThat(millis).isBetween(ofMinutes(29).toMillis(), ofMinutes(31).toMillis()));
     assertThat(site.reclaimed).hasSize(11);
   }
 
@@ -161,6 +163,17 @@ class SharingTest {
     assertThat(counts("vip", "a")).containsExactly(2L, 0L);
   }
 
+  @Test
+  void appsWithTheSameFixedPortTakeTurns() {
+    site.host(h100(8));
+    List.of("a", "b").forEach(app -> site.want(app, 2, gpus(1).setPort(8000)));
+    site.pass(ofMinutes(50));
+
+    assertThat(site.reclaimed).hasSize(3);
+    assertThat(site.longestStarvedMillis.values())
+        .allMatch(millis -> millis < ofMinutes(16).toMillis());
+  }
+
   static IntStream seeds() {
     return IntStream.range(0, 25);
   }
@@ -194,8 +207,11 @@ class SharingTest {
     assertThat(site.longestStarvedMillis.values())
         .as("three others have a turn each")
         .allSatisfy(millis -> assertThat(millis).isLessThan(ofMinutes(4 * 15).toMillis()));
-    int gpus = site.hosts.stream().flatMap(h -> h.backend.list().stream()).mapToInt(r -> r.size()).sum();
-    assertThat(site.reclaimed).as("no GPU moves much more than once a turn").hasSizeLessThanOrEqualTo(7 * Math.max(2, gpus));
+    int gpus =
+        site.hosts.stream().flatMap(h -> h.backend.list().stream()).mapToInt(r -> r.size()).sum();
+    assertThat(site.reclaimed)
+        .as("no GPU moves much more than once a turn")
+        .hasSizeLessThanOrEqualTo(7 * Math.max(2, gpus));
 
     IntStream.range(0, 4).forEach(app -> site.want(apps.get(app), 0, gpus(sizes.get(app))));
     site.pass(ofMinutes(1));

@@ -31,7 +31,8 @@ public final class WorkerRuntime {
     Path home = Path.of(javaHome == null ? System.getProperty("java.home") : javaHome);
     if (!Files.isRegularFile(home.resolve("lib/libjava.so"))) {
       throw new ProvisionerException(
-          home + " is not a Java runtime for Linux, which containers need; set java_home in [docker]");
+          home
+              + " is not a Java runtime for Linux, which containers need; set java_home in [docker]");
     }
     files.put("jre/bin/java", home.resolve("bin/java"));
     for (String part : List.of("conf", "lib")) {

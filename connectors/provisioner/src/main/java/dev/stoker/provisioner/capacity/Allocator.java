@@ -194,11 +194,11 @@ public final class Allocator {
     return holding;
   }
 
-  private Optional<String> portHolder(int port) {
+  private Optional<Holding> portHolder(int port) {
     if (!sharesPorts || port == 0) {
       return Optional.empty();
     }
-    return holdings.values().stream().filter(h -> h.port == port).map(h -> h.runner).findFirst();
+    return holdings.values().stream().filter(h -> h.port == port).findFirst();
   }
 
   private final class Moves implements Planner.Moves {
@@ -209,7 +209,7 @@ public final class Allocator {
     }
 
     @Override
-    public Optional<String> portHolder(int port) {
+    public Optional<Holding> portHolder(int port) {
       return Allocator.this.portHolder(port);
     }
 

@@ -20,6 +20,9 @@ final class Holding {
   final int port;
   Stage stage = Stage.OFFERED;
 
+  /** Whether its app has a reservation on its machine. */
+  boolean reserved;
+
   /** When it was launched or, while it is an offer, last asked for. */
   long since;
 

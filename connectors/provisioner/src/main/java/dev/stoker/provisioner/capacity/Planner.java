@@ -19,7 +19,7 @@ final class Planner {
   /** What a pass decides. */
   interface Moves {
     /** The runner that holds this fixed port, if it would be in the way. */
-    Optional<String> portHolder(int port);
+    Optional<Holding> portHolder(int port);
 
     void offer(Want want, Choice choice);
 
@@ -87,11 +87,14 @@ final class Planner {
 
   /** Makes an offer, or returns what is in the way. */
   private @Nullable String place(Want want) {
-    Optional<String> portHolder = moves.portHolder(want.spec.getPort());
+    Optional<Holding> portHolder = moves.portHolder(want.spec.getPort());
     if (portHolder.isPresent()) {
       want.earmark = null;
+      if (new Reclaimer(shares, sharing).mustYieldPort(portHolder.get(), want, now)) {
+        moves.reclaim(portHolder.get());
+      }
       return "%s has the fixed port %s on this host; a server that reads $PORT can run many times"
-          .formatted(portHolder.get(), want.spec.getPort());
+          .formatted(portHolder.get().runner, want.spec.getPort());
     }
     List<String> reasons = new ArrayList<>();
     for (Choice choice : want.choices) {

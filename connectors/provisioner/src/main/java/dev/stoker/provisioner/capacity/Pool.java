@@ -23,6 +23,7 @@ final class Pool {
   void add(Holding holding, int units) {
     unitsByHolding.put(holding, units);
     unitsByApp.merge(holding.app, units, Integer::sum);
+    holding.reserved |= machine.reservedFor(holding.app) > 0;
     takenGpus.addAll(holding.gpuIds);
   }
 

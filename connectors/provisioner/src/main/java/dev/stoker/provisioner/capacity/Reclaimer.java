@@ -50,6 +50,15 @@ final class Reclaimer {
     return Optional.of(victims);
   }
 
+  /** Apps with the same fixed port can only take turns, however much else is free. */
+  boolean mustYieldPort(Holding held, Want want, long now) {
+    return held.stage == Holding.Stage.LAUNCHED
+        && !held.reserved
+        && shares.of(want.app) == 0
+        && now - shares.waitingSince(want) >= sharing.reclaimAfterMillis()
+        && now - held.since >= sharing.turnMillis();
+  }
+
   private boolean mayTake(
       Holding held, Want want, Choice choice, List<Holding> gone, List<Holding> victims, long now) {
     Pool pool = choice.pool();

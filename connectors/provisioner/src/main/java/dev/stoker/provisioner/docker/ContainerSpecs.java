@@ -36,7 +36,8 @@ final class ContainerSpecs {
                 .flatMap(Arrays::stream)
                 .toList();
     if (own.isEmpty()) {
-      throw new ProvisionerException(spec.getImage() + " has no entry point; give the app a command");
+      throw new ProvisionerException(
+          spec.getImage() + " has no entry point; give the app a command");
     }
     return own;
   }
@@ -62,7 +63,8 @@ final class ContainerSpecs {
     List<String> gpus = launch.record().gpuIds();
     if (!gpus.isEmpty()) {
       // What "docker run --gpus device=..." sends.
-      var request = new DeviceRequest().withDeviceIds(gpus).withCapabilities(List.of(List.of("gpu")));
+      var request =
+          new DeviceRequest().withDeviceIds(gpus).withCapabilities(List.of(List.of("gpu")));
       config.withDeviceRequests(List.of(request));
     }
     RunnerSpec spec = launch.spec();

@@ -195,7 +195,8 @@ public final class DockerBackend implements Backend {
 
   private void create(String name, Launch launch, String image, InspectImageResponse found) {
     RunnerSpec spec = launch.spec();
-    Map<String, String> env = new HashMap<>(secrets.resolve(launch.record().app(), launch.secrets()));
+    Map<String, String> env =
+        new HashMap<>(secrets.resolve(launch.record().app(), launch.secrets()));
     env.putAll(workerEnvironment);
     env.putAll(
         launch.workerEnvironment(

@@ -88,7 +88,8 @@ final class PodSpecs {
       taints.add(GPU);
       pod.withRuntimeClassName(settings.runtimeClass());
     }
-    taints.forEach(key -> pod.addNewToleration().withKey(key).withOperator("Exists").endToleration());
+    taints.forEach(
+        key -> pod.addNewToleration().withKey(key).withOperator("Exists").endToleration());
     ContainerBuilder server = server(launch, pod);
     if (launch.spec().getCommand().isEmpty()) {
       addSidecar(launch, pod, server);
@@ -126,7 +127,10 @@ final class PodSpecs {
     }
     pod.addNewVolume()
         .withName("shared-memory")
-        .withNewEmptyDir().withMedium("Memory").withNewSizeLimit(Long.toString(settings.sharedMemoryBytes())).endEmptyDir()
+        .withNewEmptyDir()
+        .withMedium("Memory")
+        .withNewSizeLimit(Long.toString(settings.sharedMemoryBytes()))
+        .endEmptyDir()
         .endVolume();
     server.addToVolumeMounts(mount("shared-memory", "/dev/shm", false));
     for (Launch.Mount mount : launch.mounts()) {
@@ -152,7 +156,9 @@ final class PodSpecs {
         .addAllToEnv(
             workerVariables(
                 launch.workerEnvironment(
-                    spec.getCommand(), spec.getPort(), launch.serverEnvironment(Launch.Mount::target))));
+                    spec.getCommand(),
+                    spec.getPort(),
+                    launch.serverEnvironment(Launch.Mount::target))));
   }
 
   private void addSidecar(Launch launch, PodSpecBuilder pod, ContainerBuilder server) {
@@ -237,7 +243,11 @@ final class PodSpecs {
   }
 
   private static VolumeMount mount(String volume, String path, boolean readOnly) {
-    return new VolumeMountBuilder().withName(volume).withMountPath(path).withReadOnly(readOnly).build();
+    return new VolumeMountBuilder()
+        .withName(volume)
+        .withMountPath(path)
+        .withReadOnly(readOnly)
+        .build();
   }
 
   /** The kubelet expands $(NAME) in a value, and reads $$ as one dollar. */

@@ -107,7 +107,8 @@ final class PodStatuses {
 
   private static Optional<PodCondition> condition(PodStatus status, String type, String value) {
     return status.getConditions().stream()
-        .filter(condition -> type.equals(condition.getType()) && value.equals(condition.getStatus()))
+        .filter(
+            condition -> type.equals(condition.getType()) && value.equals(condition.getStatus()))
         .findFirst();
   }
 

@@ -1,6 +1,5 @@
 package dev.stoker.provisioner.machines;
 
-
 import dev.stoker.appfile.TextFiles;
 import dev.stoker.avro.Tier;
 import dev.stoker.provisioner.ProvisionerException;

@@ -22,7 +22,8 @@ class SecretsTest {
   @BeforeEach
   void begin() throws IOException {
     directory = Files.createDirectories(root.resolve("secrets/a")).getParent();
-    secrets = new Secrets(directory, Map.of("STOKER_SECRET_HF_TOKEN", "from-env", "OTHER", "private"));
+    secrets =
+        new Secrets(directory, Map.of("STOKER_SECRET_HF_TOKEN", "from-env", "OTHER", "private"));
   }
 
   @Test
@@ -40,8 +41,11 @@ class SecretsTest {
     Path outside = Files.writeString(root.resolve("outside"), "private");
     Files.writeString(directory.resolve("a/own"), "private");
 
-    for (String name : List.of("../outside", outside.toString(), "a/own", "own", "..", "a", "", "OTHER")) {
-      assertThatThrownBy(() -> resolve("b", name)).as(name).isInstanceOf(ProvisionerException.class);
+    for (String name :
+        List.of("../outside", outside.toString(), "a/own", "own", "..", "a", "", "OTHER")) {
+      assertThatThrownBy(() -> resolve("b", name))
+          .as(name)
+          .isInstanceOf(ProvisionerException.class);
     }
   }
 
@@ -55,8 +59,10 @@ class SecretsTest {
     Files.write(directory.resolve("binary"), new byte[] {'a', 0, 'b'});
     Files.writeString(directory.resolve("large"), "x".repeat(70_000));
 
-    assertThatThrownBy(() -> resolve("a", "binary")).hasMessage("the secret binary is not UTF-8 text");
-    assertThatThrownBy(() -> resolve("a", "large")).hasMessage("the secret large is larger than 64 KiB");
+    assertThatThrownBy(() -> resolve("a", "binary"))
+        .hasMessage("the secret binary is not UTF-8 text");
+    assertThatThrownBy(() -> resolve("a", "large"))
+        .hasMessage("the secret large is larger than 64 KiB");
   }
 
   private String resolve(String app, String name) {

@@ -18,7 +18,9 @@ class ContainerSpecsTest {
   @Test
   void gpusAreRequestedById() {
     var spec = gpus(2).setMemoryBytes(1L << 30).setCpuMillicores(2_000);
-    HostConfig config = ContainerSpecs.hostConfig(launch("a-1", spec, H100, List.of("1", "3")), "bridge", 1, new Mount());
+    HostConfig config =
+        ContainerSpecs.hostConfig(
+            launch("a-1", spec, H100, List.of("1", "3")), "bridge", 1, new Mount());
 
     var request = new ObjectMapper().valueToTree(config).at("/DeviceRequests/0");
     assertThat(request.get("DeviceIDs")).hasToString("[\"1\",\"3\"]");
@@ -29,16 +31,26 @@ class ContainerSpecsTest {
 
   @Test
   void imagesOwnEntryPointRunsUnlessTheAppHasACommand() {
-    var image = new ContainerConfig().withEntrypoint(new String[] {"vllm", "serve"}).withCmd(new String[] {"model"});
+    var image =
+        new ContainerConfig()
+            .withEntrypoint(new String[] {"vllm", "serve"})
+            .withCmd(new String[] {"model"});
     RunnerSpec imageOnly = spec().setCommand(List.of()).setImage("vllm").build();
 
-    assertThat(ContainerSpecs.serverCommand(imageOnly, image)).containsExactly("vllm", "serve", "model");
+    assertThat(ContainerSpecs.serverCommand(imageOnly, image))
+        .containsExactly("vllm", "serve", "model");
     assertThat(ContainerSpecs.serverCommand(spec().build(), image)).containsExactly("serve");
-    assertThatThrownBy(() -> ContainerSpecs.serverCommand(imageOnly, new ContainerConfig())).hasMessageContaining("no entry point");
+    assertThatThrownBy(() -> ContainerSpecs.serverCommand(imageOnly, new ContainerConfig()))
+        .hasMessageContaining("no entry point");
   }
 
   @ParameterizedTest
-  @CsvSource({"vllm, vllm:latest", "host:5000/a/b, host:5000/a/b:latest", "a/b:1, a/b:1", "a@sha256:00, a@sha256:00"})
+  @CsvSource({
+    "vllm, vllm:latest",
+    "host:5000/a/b, host:5000/a/b:latest",
+    "a/b:1, a/b:1",
+    "a@sha256:00, a@sha256:00"
+  })
   void onlyOneTagIsPulled(String image, String pulled) {
     assertThat(ContainerSpecs.tagged(image)).isEqualTo(pulled);
   }

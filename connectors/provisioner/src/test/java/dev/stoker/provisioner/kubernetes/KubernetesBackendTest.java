@@ -30,7 +30,8 @@ import org.junit.jupiter.api.*;
 
 /** Against fabric8's mock API server. The test plays the scheduler and the kubelet. */
 class KubernetesBackendTest {
-  private static final Map<String, String> CLUSTER = Map.of("STOKER_BOOTSTRAP", "kafka:9092", "STOKER_KAFKA_CONFIG", "password=hunter2");
+  private static final Map<String, String> CLUSTER =
+      Map.of("STOKER_BOOTSTRAP", "kafka:9092", "STOKER_KAFKA_CONFIG", "password=hunter2");
   private static KubernetesMockServer server;
   private static KubernetesClient api;
 
@@ -42,7 +43,13 @@ class KubernetesBackendTest {
   @BeforeAll
   static void startServer() {
     Map<ServerRequest, Queue<ServerResponse>> responses = new HashMap<>();
-    server = new KubernetesMockServer(new Context(), new MockWebServer(), responses, new KubernetesMixedDispatcher(responses), false);
+    server =
+        new KubernetesMockServer(
+            new Context(),
+            new MockWebServer(),
+            responses,
+            new KubernetesMixedDispatcher(responses),
+            false);
     server.init(InetAddress.getLoopbackAddress(), 0);
     api = server.createClient();
   }
@@ -65,7 +72,11 @@ class KubernetesBackendTest {
 
   @Test
   void commandRunsUnderAnInjectedWorkerWithGpusSelectorsAndSecretsByReference() {
-    var spec = image().setGpus(2).setCommand(List.of("serve", "$(HF_TOKEN)")).setSecrets(List.of(new Pair("HF_TOKEN", "hf")));
+    var spec =
+        image()
+            .setGpus(2)
+            .setCommand(List.of("serve", "$(HF_TOKEN)"))
+            .setSecrets(List.of(new Pair("HF_TOKEN", "hf")));
     var models = new Launch.Mount(new Volume("models", "models-claim", true, List.of()), "/models");
     backend.launch(launch("My_App-1", spec, H100, List.of(), models));
 
@@ -73,18 +84,23 @@ class KubernetesBackendTest {
     Container main = pod.getSpec().getContainers().get(0);
     assertThat(pod.getMetadata().getName()).matches("my-app-1-[0-9a-f]{12}");
     assertThat(pod.getSpec().getContainers()).hasSize(1);
-    assertThat(pod.getSpec().getInitContainers()).extracting(Container::getImage, Container::getArgs)
+    assertThat(pod.getSpec().getInitContainers())
+        .extracting(Container::getImage, Container::getArgs)
         .containsExactly(tuple("stoker:1", List.of("provisioner", "--install-worker", "/.stoker")));
     assertThat(main.getImage()).isEqualTo("vllm/vllm-openai");
     assertThat(main.getCommand()).startsWith("/.stoker/jre/bin/java");
     assertThat(main.getResources().getLimits()).containsEntry("nvidia.com/gpu", new Quantity("2"));
-    assertThat(main.getVolumeMounts()).extracting(VolumeMount::getMountPath, VolumeMount::getReadOnly).contains(tuple("/models", true));
+    assertThat(main.getVolumeMounts())
+        .extracting(VolumeMount::getMountPath, VolumeMount::getReadOnly)
+        .contains(tuple("/models", true));
     assertThat(environment(main))
         .containsEntry("HF_TOKEN", "stoker-secrets/hf")
         .containsEntry("STOKER_KAFKA_CONFIG", "kafka-login/STOKER_KAFKA_CONFIG")
         .containsEntry("STOKER_SERVER_COMMAND", "[\"serve\",\"$$(HF_TOKEN)\"]");
     assertThat(pod.getSpec().getNodeSelector()).isEqualTo(H100.nodeSelector());
-    assertThat(pod.getSpec().getTolerations()).extracting(Toleration::getKey).containsExactly("spot", "nvidia.com/gpu");
+    assertThat(pod.getSpec().getTolerations())
+        .extracting(Toleration::getKey)
+        .containsExactly("spot", "nvidia.com/gpu");
     assertThat(pod.getSpec().getRestartPolicy()).isEqualTo("Never");
     assertThat(pod.getSpec().getAutomountServiceAccountToken()).isFalse();
     assertThat(pod.getSpec().getTerminationGracePeriodSeconds()).isEqualTo(35);
@@ -93,17 +109,25 @@ class KubernetesBackendTest {
 
   @Test
   void imageWithItsOwnEntryPointGetsASidecar() {
-    backend.launch(launch("a-1", image().setCommand(List.of()).setEnv(List.of(new Pair("MODEL", "m"))), ELASTIC, List.of()));
+    backend.launch(
+        launch(
+            "a-1",
+            image().setCommand(List.of()).setEnv(List.of(new Pair("MODEL", "m"))),
+            ELASTIC,
+            List.of()));
 
     List<Container> containers = pod().get().getSpec().getContainers();
-    assertThat(containers).extracting(Container::getCommand, Container::getArgs)
+    assertThat(containers)
+        .extracting(Container::getCommand, Container::getArgs)
         .containsExactly(tuple(List.of(), List.of()), tuple(List.of(), List.of("worker")));
     assertThat(environment(containers.get(0)))
         .containsEntry("MODEL", "m")
         .containsEntry("PORT", "8000")
         .containsEntry("NVIDIA_VISIBLE_DEVICES", "void")
         .doesNotContainKey("STOKER_KAFKA_CONFIG");
-    assertThat(environment(containers.get(1))).containsEntry("STOKER_SERVER_PORT", "8000").containsEntry("STOKER_SERVER_COMMAND", "[]");
+    assertThat(environment(containers.get(1)))
+        .containsEntry("STOKER_SERVER_PORT", "8000")
+        .containsEntry("STOKER_SERVER_COMMAND", "[]");
   }
 
   @Test
@@ -118,7 +142,9 @@ class KubernetesBackendTest {
   @Test
   void runnerIsNotGoneUntilItsPodIs() {
     started();
-    pod().edit(pod -> pod.edit().editMetadata().addToFinalizers("test/kubelet").endMetadata().build());
+    pod()
+        .edit(
+            pod -> pod.edit().editMetadata().addToFinalizers("test/kubelet").endMetadata().build());
     backend.terminate("a-1", 12_500);
     assertThat(backend.remove("a-1")).isFalse();
     assertThat(pod().get().getMetadata().getDeletionTimestamp()).isNotNull();
@@ -132,7 +158,9 @@ class KubernetesBackendTest {
   @Test
   void evictionIsAPreemption() {
     started();
-    pod().edit(pod -> pod.edit().editMetadata().addToFinalizers("test/kubelet").endMetadata().build());
+    pod()
+        .edit(
+            pod -> pod.edit().editMetadata().addToFinalizers("test/kubelet").endMetadata().build());
     pod().delete();
     now = Instant.parse(pod().get().getMetadata().getDeletionTimestamp()).minusSeconds(30);
 
@@ -142,10 +170,19 @@ class KubernetesBackendTest {
   @Test
   void nodeShutdownIsAPreemptionAndPressureAnEnd() {
     started();
-    report(new PodStatusBuilder().addNewCondition().withType("DisruptionTarget").withStatus("True").endCondition());
+    report(
+        new PodStatusBuilder()
+            .addNewCondition()
+            .withType("DisruptionTarget")
+            .withStatus("True")
+            .endCondition());
     expect(new Status.Preempted(35_000));
 
-    report(new PodStatusBuilder().withPhase("Failed").withReason("Evicted").withMessage("The node was low on memory"));
+    report(
+        new PodStatusBuilder()
+            .withPhase("Failed")
+            .withReason("Evicted")
+            .withMessage("The node was low on memory"));
     expect(new Status.Ended("its pod failed: The node was low on memory"));
   }
 
@@ -153,7 +190,14 @@ class KubernetesBackendTest {
   void unschedulablePodIsExplainedAndInTimeGivenUp() {
     started();
     String message = "0/3 nodes are available: 3 Insufficient nvidia.com/gpu.";
-    report(new PodStatusBuilder().withPhase("Pending").addNewCondition().withType("PodScheduled").withStatus("False").withMessage(message).endCondition());
+    report(
+        new PodStatusBuilder()
+            .withPhase("Pending")
+            .addNewCondition()
+            .withType("PodScheduled")
+            .withStatus("False")
+            .withMessage(message)
+            .endCondition());
     expect(new Status.Held("no node takes its pod: " + message));
 
     now = now.plusSeconds(300);
@@ -163,8 +207,16 @@ class KubernetesBackendTest {
   @Test
   void missingSecretFailsTheStart() {
     started();
-    var waiting = new ContainerStateBuilder().withNewWaiting("couldn't find key hf", "CreateContainerConfigError").build();
-    report(new PodStatusBuilder().addNewContainerStatus().withName("server").withState(waiting).endContainerStatus());
+    var waiting =
+        new ContainerStateBuilder()
+            .withNewWaiting("couldn't find key hf", "CreateContainerConfigError")
+            .build();
+    report(
+        new PodStatusBuilder()
+            .addNewContainerStatus()
+            .withName("server")
+            .withState(waiting)
+            .endContainerStatus());
 
     expect(new Status.Ended("its pod cannot start: couldn't find key hf"));
   }
@@ -172,23 +224,42 @@ class KubernetesBackendTest {
   @Test
   void exitIsReportedWithItsCodeAndOutput() {
     started();
-    server.expect().get()
-        .withPath("/api/v1/namespaces/%s/pods/%s/log?pretty=false&container=server&tailLines=20&limitBytes=65536".formatted(namespace, pod().get().getMetadata().getName()))
+    server
+        .expect()
+        .get()
+        .withPath(
+            "/api/v1/namespaces/%s/pods/%s/log?pretty=false&container=server&tailLines=20&limitBytes=65536"
+                .formatted(namespace, pod().get().getMetadata().getName()))
         .andReturn(200, "loading\nout of memory\n")
         .always();
     report(
         new PodStatusBuilder()
             .withPhase("Failed")
-            .addNewInitContainerStatus().withName("install-worker").withState(exit(0, "Completed")).endInitContainerStatus()
-            .addNewContainerStatus().withName("server").withState(exit(137, "OOMKilled")).endContainerStatus());
+            .addNewInitContainerStatus()
+            .withName("install-worker")
+            .withState(exit(0, "Completed"))
+            .endInitContainerStatus()
+            .addNewContainerStatus()
+            .withName("server")
+            .withState(exit(137, "OOMKilled"))
+            .endContainerStatus());
 
-    expect(new Status.Ended(137, "its container server exited with code 137 (OOMKilled)", List.of("loading", "out of memory")));
+    expect(
+        new Status.Ended(
+            137,
+            "its container server exited with code 137 (OOMKilled)",
+            List.of("loading", "out of memory")));
   }
 
   @Test
   void refusalsGiveTheApiServersWords() {
     var refusal = new StatusBuilder().withCode(403).withMessage("exceeded quota: gpus").build();
-    server.expect().post().withPath("/api/v1/namespaces/" + namespace + "/pods").andReturn(403, refusal).once();
+    server
+        .expect()
+        .post()
+        .withPath("/api/v1/namespaces/" + namespace + "/pods")
+        .andReturn(403, refusal)
+        .once();
 
     assertThatThrownBy(this::started).hasMessage("exceeded quota: gpus");
   }
@@ -199,7 +270,16 @@ class KubernetesBackendTest {
   }
 
   private KubernetesBackend open(String owner, String workerSecret) {
-    var settings = new Inventory.Kubernetes(namespace, "stoker:1", "stoker-secrets", workerSecret, "default", null, 300_000, 1 << 20);
+    var settings =
+        new Inventory.Kubernetes(
+            namespace,
+            "stoker:1",
+            "stoker-secrets",
+            workerSecret,
+            "default",
+            null,
+            300_000,
+            1 << 20);
     var opening = new KubernetesBackend(server.createClient(), settings, owner, CLUSTER, () -> now);
     opened.add(opening);
     return opening;
@@ -223,7 +303,9 @@ class KubernetesBackendTest {
   }
 
   private void expect(Status status) {
-    Awaitility.await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> assertThat(backend.status("a-1")).isEqualTo(status));
+    Awaitility.await()
+        .atMost(Duration.ofSeconds(30))
+        .untilAsserted(() -> assertThat(backend.status("a-1")).isEqualTo(status));
   }
 
   private static RunnerSpec.Builder image() {
@@ -231,7 +313,12 @@ class KubernetesBackendTest {
   }
 
   private static ContainerState exit(int code, String reason) {
-    return new ContainerStateBuilder().withNewTerminated().withExitCode(code).withReason(reason).endTerminated().build();
+    return new ContainerStateBuilder()
+        .withNewTerminated()
+        .withExitCode(code)
+        .withReason(reason)
+        .endTerminated()
+        .build();
   }
 
   private static Map<String, String> environment(Container container) {
@@ -242,6 +329,8 @@ class KubernetesBackendTest {
                 variable ->
                     variable.getValueFrom() == null
                         ? variable.getValue()
-                        : variable.getValueFrom().getSecretKeyRef().getName() + "/" + variable.getValueFrom().getSecretKeyRef().getKey()));
+                        : variable.getValueFrom().getSecretKeyRef().getName()
+                            + "/"
+                            + variable.getValueFrom().getSecretKeyRef().getKey()));
   }
 }

@@ -53,8 +53,26 @@ class MachinesFileTest {
     assertThat(inventory.backend()).isEqualTo(BackendKind.DOCKER);
     assertThat(inventory.machines())
         .containsExactly(
-            new Machine("H100", List.of("GPU-H100"), Tier.INTERRUPTIBLE, Machine.Kind.GPU, 3, List.of("0", "1", "2"), Map.of("sdxl", 2), Map.of(), List.of()),
-            new Machine("cpu", List.of(), Tier.PROTECTED, Machine.Kind.PLAIN, 4, List.of(), Map.of(), Map.of(), List.of()));
+            new Machine(
+                "H100",
+                List.of("GPU-H100"),
+                Tier.INTERRUPTIBLE,
+                Machine.Kind.GPU,
+                3,
+                List.of("0", "1", "2"),
+                Map.of("sdxl", 2),
+                Map.of(),
+                List.of()),
+            new Machine(
+                "cpu",
+                List.of(),
+                Tier.PROTECTED,
+                Machine.Kind.PLAIN,
+                4,
+                List.of(),
+                Map.of(),
+                Map.of(),
+                List.of()));
     assertThat(inventory.volumes().values())
         .containsExactly(
             new Volume("cache", "hf-cache", false, List.of()),
@@ -65,7 +83,9 @@ class MachinesFileTest {
 
   @Test
   void fileSavedOnWindowsReadsTheSame() throws IOException {
-    Path file = Files.writeString(directory.resolve("m.toml"), "\uFEFF" + FILE.replace("\n", "\r\n"), UTF_16LE);
+    Path file =
+        Files.writeString(
+            directory.resolve("m.toml"), "\uFEFF" + FILE.replace("\n", "\r\n"), UTF_16LE);
 
     assertThat(MachinesFile.read(file)).isEqualTo(parse(FILE));
   }
@@ -100,7 +120,8 @@ class MachinesFileTest {
     Path huge = Files.writeString(directory.resolve("huge.toml"), "#".repeat(300_000));
 
     assertThatThrownBy(() -> MachinesFile.read(huge)).hasMessageEndingWith("at most 256 KiB");
-    assertThatThrownBy(() -> parse("a = " + "[".repeat(50_000))).isInstanceOf(ProvisionerException.class);
+    assertThatThrownBy(() -> parse("a = " + "[".repeat(50_000)))
+        .isInstanceOf(ProvisionerException.class);
   }
 
   @Test
@@ -110,7 +131,10 @@ class MachinesFileTest {
     for (int round = 0; round < 1_000; round++) {
       var text = new StringBuilder(FILE);
       int at = random.nextInt(text.length() - 5);
-      text.replace(at, at + random.nextInt(5), String.valueOf(alphabet.charAt(random.nextInt(alphabet.length()))));
+      text.replace(
+          at,
+          at + random.nextInt(5),
+          String.valueOf(alphabet.charAt(random.nextInt(alphabet.length()))));
       try {
         assertThat(parse(text.toString()).machines()).isNotEmpty();
       } catch (ProvisionerException e) {

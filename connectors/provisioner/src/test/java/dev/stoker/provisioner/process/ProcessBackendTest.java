@@ -133,7 +133,8 @@ class ProcessBackendTest {
   }
 
   private void open(String script) throws IOException {
-    var environment = Map.of("OUT", directory.resolve("out").toString(), "PATH", System.getenv("PATH"));
+    var environment =
+        Map.of("OUT", directory.resolve("out").toString(), "PATH", System.getenv("PATH"));
     backend =
         new ProcessBackend(
             directory.resolve("runners"),
