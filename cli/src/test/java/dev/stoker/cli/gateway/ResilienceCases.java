@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.cli.harness.Http;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.WebSocket;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -74,10 +76,13 @@ abstract class ResilienceCases {
         new RawCall(
             http, "POST /v1/apps/echo/run?gate=never&tag=cut HTTP/1.1", "Host: localhost")) {
       stoker.awaitServer("begin", "cut");
+      URI socket = URI.create("ws://127.0.0.1:" + http.port() + "/v1/apps/echo/run?tag=cut-socket");
+      Http.CLIENT.newWebSocketBuilder().buildAsync(socket, new WebSocket.Listener() {}).join();
 
       stoker.open.process().stop();
 
       stoker.awaitServer("disconnected", "cut");
+      stoker.awaitServer("end", "cut-socket");
     }
     assertThat(stoker.open.process().err()).doesNotContain("ERROR", "\tat ");
     stoker.journal.open("restarted");

@@ -88,6 +88,15 @@ abstract class SafetyCases {
   }
 
   @Test
+  void onlyTheAdminKeyChangesSettings() {
+    String path = "/dashboard/api/apps/absent/settings";
+
+    assertThat(errorCode(guarded.post(path, "{}"))).isEqualTo("401 unauthorized");
+    assertThat(errorCode(guarded.post(path, "{}", bearer(KEY)))).isEqualTo("403 forbidden");
+    assertThat(errorCode(guarded.post(path, "{}", bearer(ADMIN_KEY)))).isEqualTo("404 unknown_app");
+  }
+
+  @Test
   void keysChangeWithoutARestart() {
     String added = "added-key-0123456789abcdef";
     stoker.product.file("keys.txt", Installation.KEY_FILE + added);

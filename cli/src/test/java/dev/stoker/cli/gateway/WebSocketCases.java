@@ -2,6 +2,7 @@ package dev.stoker.cli.gateway;
 
 import static dev.stoker.cli.gateway.Installation.KEY;
 import static dev.stoker.cli.harness.Http.json;
+import static dev.stoker.cli.harness.Product.eventually;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -58,14 +59,54 @@ abstract class WebSocketCases {
   }
 
   @Test
+  void callerThatReadsLateLosesNothing() throws Exception {
+    Peer peer = new Peer();
+    peer.reading = false;
+    WebSocket socket = open(http, "/v1/apps/echo/run?tag=late", peer);
+    for (int i = 0; i < 24; i++) {
+      socket.sendBinary(mebibyte(i), true).get(2, MINUTES);
+    }
+    socket.sendText("close", true).get(2, MINUTES);
+    stoker.awaitServer("end", "late");
+
+    socket.request(1);
+
+    for (int i = 0; i < 24; i++) {
+      assertThat(mebibyte(i).equals(peer.next())).as("message %s", i).isTrue();
+    }
+    assertThat(peer.next()).isEqualTo("closed 4000 bye");
+  }
+
+  @Test
+  void callerThatLeavesDuringTheHandshakeLeavesTheQueue() throws Exception {
+    stoker.awaitIdle("single");
+    stoker.submit("/v1/apps/single/submit?gate=handshake", "");
+    try (RawCall unused =
+        new RawCall(
+            http,
+            "GET /v1/apps/single/run HTTP/1.1",
+            "Host: localhost",
+            "Connection: Upgrade",
+            "Upgrade: websocket",
+            "Sec-WebSocket-Version: 13",
+            "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==")) {
+      awaitQueued(1);
+    }
+    awaitQueued(0);
+    stoker.journal.open("handshake");
+  }
+
+  @Test
   void connectionHoldsItsSlotUntilItCloses() throws Exception {
     stoker.awaitIdle("single");
-    WebSocket socket = open(http, "/v1/apps/single/run?tag=holder", new Peer());
+    Peer peer = new Peer();
+    WebSocket socket = open(http, "/v1/apps/single/run?tag=holder", peer);
     String waiting = stoker.submit("/v1/apps/single/submit", "");
     assertThat(json(http.get(waiting).body()).get("status").asText()).isEqualTo("queued");
 
     socket.sendClose(WebSocket.NORMAL_CLOSURE, "done").get(2, MINUTES);
 
+    assertThat((String) peer.next()).startsWith("closed 1000");
     stoker.awaitStatus(waiting, "completed");
     stoker.awaitServer("end", "holder");
   }
@@ -95,6 +136,17 @@ abstract class WebSocketCases {
     open(guarded, "/v1/apps/echo/run?stoker_key=" + KEY, new Peer()).abort();
   }
 
+  private void awaitQueued(int count) {
+    eventually(count + " queued")
+        .until(() -> json(http.get("/v1/apps/single").body()).at("/load/queued").asInt() == count);
+  }
+
+  private static ByteBuffer mebibyte(int seed) {
+    byte[] bytes = new byte[1 << 20];
+    new Random(seed).nextBytes(bytes);
+    return ByteBuffer.wrap(bytes);
+  }
+
   private static int refusal(Http gateway, String path) {
     Throwable failure = catchThrowable(() -> open(gateway, path, new Peer()));
     return ((WebSocketHandshakeException) failure.getCause()).getResponse().statusCode();
@@ -112,6 +164,15 @@ abstract class WebSocketCases {
     private final BlockingQueue<Object> received = new LinkedBlockingQueue<>();
     private final StringBuilder text = new StringBuilder();
     private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+
+    boolean reading = true;
+
+    @Override
+    public void onOpen(WebSocket socket) {
+      if (reading) {
+        socket.request(1);
+      }
+    }
 
     Object next() throws InterruptedException {
       return received.poll(2, MINUTES);

@@ -58,7 +58,8 @@ public final class SecretFile {
     for (String written : text.lines().toList()) {
       number++;
       String content = COMMENT.matcher(written).replaceFirst("");
-      List<String> words = SEPARATOR.splitAsStream(content).filter(word -> !word.isEmpty()).toList();
+      List<String> words =
+          SEPARATOR.splitAsStream(content).filter(word -> !word.isEmpty()).toList();
       if (!words.isEmpty()) {
         Set<String> apps = Set.copyOf(words.subList(1, words.size()));
         Line line = checked(new Line(file, number, words.get(0), apps));

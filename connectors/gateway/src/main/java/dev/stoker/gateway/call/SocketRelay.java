@@ -13,6 +13,7 @@ import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.ChunkStream;
 import io.vertx.core.Future;
+import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.ServerWebSocket;
@@ -27,7 +28,9 @@ final class SocketRelay {
   private static final int PAUSE_BYTES = 64 << 10;
   private static final int CHUNK_OVERHEAD_BYTES = 200;
   private static final Duration CLOSE_WAIT = Duration.ofSeconds(5);
+  private static final long PULSE_MILLIS = 15_000;
   private static final short NORMAL = 1000;
+  private static final short GOING_AWAY = 1001;
   private static final short NO_STATUS = 1005;
   private static final short ABNORMAL = 1006;
   private static final short TOO_BIG = 1009;
@@ -44,6 +47,7 @@ final class SocketRelay {
   private long incomingBytes;
   private boolean incomingEnded;
   private boolean outgoingContinues;
+  private boolean closing;
 
   SocketRelay(
       ServerWebSocket socket,
@@ -58,18 +62,32 @@ final class SocketRelay {
     this.outbox = outbox;
   }
 
-  void start(Inbox inbox, Result result, DataRange range) {
+  void start(Vertx vertx, Inbox inbox, Result result, DataRange range) {
     LiveStream fromRunner = inbox.follow(watch, result, range, this::toCaller);
     fromRunner.done().onFailure(cause -> close(SERVER_ERROR, "the runner's side broke off"));
+    long pulse = vertx.setPeriodic(PULSE_MILLIS, id -> pulse());
+    socket.shutdownHandler(stopping -> close(GOING_AWAY, "the gateway is stopping"));
     socket.frameHandler(this::fromCaller);
     socket.exceptionHandler(cause -> close(SERVER_ERROR, "the connection failed"));
     // The end comes after the frames that were received before it, unlike the close.
     socket.endHandler(end -> endIncoming());
     socket.closeHandler(
         closed -> {
+          vertx.cancelTimer(pulse);
           fromRunner.stop();
           releaseSlot();
         });
+  }
+
+  /**
+   * Tells the worker that this gateway is alive, as it would otherwise hold the slot for a dead
+   * one; and the ping keeps proxies from closing a quiet socket.
+   */
+  private void pulse() {
+    if (!incomingEnded && !socket.isClosed()) {
+      send(ChunkKind.BYTES, new byte[1], false);
+      socket.writePing(Buffer.buffer());
+    }
   }
 
   private void fromCaller(WebSocketFrame frame) {
@@ -155,7 +173,9 @@ final class SocketRelay {
   }
 
   private void close(short code, String reason) {
-    if (!socket.isClosed()) {
+    // Closing calls the shutdown handler, which must not put its own code in place of this one.
+    if (!closing && !socket.isClosed()) {
+      closing = true;
       socket.close(code, reason);
       Connections.dropSoon(connection);
     }

@@ -92,7 +92,7 @@ public final class Sockets {
                         HttpConnection connection = context.request().connection();
                         connections.forget(connection);
                         new SocketRelay(socket, connection, toRunner, watch, outbox)
-                            .start(inbox, result, range);
+                            .start(context.vertx(), inbox, result, range);
                       })
                   .mapEmpty();
             });

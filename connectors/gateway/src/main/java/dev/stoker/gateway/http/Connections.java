@@ -6,7 +6,6 @@ import io.vertx.core.http.HttpConnection;
 import io.vertx.core.net.impl.ConnectionBase;
 import io.vertx.ext.web.RoutingContext;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -20,7 +19,7 @@ public final class Connections {
   private static final long BUSY = -1;
 
   private final Vertx vertx;
-  private final Map<HttpConnection, Long> idleTimers = new IdentityHashMap<>();
+  private final IdentityHashMap<HttpConnection, Long> idleTimers = new IdentityHashMap<>();
 
   public Connections(Vertx vertx) {
     this.vertx = vertx;

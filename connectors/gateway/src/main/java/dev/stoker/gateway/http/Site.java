@@ -26,6 +26,7 @@ public record Site(Router router, Cluster cluster, AppViews views, EventLog even
   }
 
   /** Makes {@code context.body()} available. It may follow a guard. */
+  @SuppressWarnings("UnnecessaryMethodReference")
   public Handler<RoutingContext> smallBody() {
     // As a plain handler, since the router wants a BodyHandler before all others.
     return BodyHandler.create(false).setBodyLimit(SMALL_BODY_BYTES)::handle;

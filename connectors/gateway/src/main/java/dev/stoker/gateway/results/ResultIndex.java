@@ -270,6 +270,6 @@ final class ResultIndex implements AutoCloseable {
 
   private static UncheckedIOException failed(Exception cause) {
     return new UncheckedIOException(
-        new IOException("the index of results failed: " + cause.getMessage(), cause));
+        "the index of results failed: " + cause.getMessage(), new IOException(cause));
   }
 }

@@ -173,7 +173,7 @@ public final class Results implements AutoCloseable {
       }
     } catch (UncheckedIOException e) {
       if (!damaged) {
-        LOG.error("{}; restart the gateway once that is mended", e.getCause().getMessage());
+        LOG.error("{}; restart the gateway once that is mended", e.getMessage());
       }
       damaged = true;
     }
