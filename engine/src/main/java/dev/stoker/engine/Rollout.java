@@ -52,7 +52,8 @@ final class Rollout {
 
   private static void makeRoom(App app, Revision current) {
     Fleet fleet = app.fleet;
-    // Old starts that are still pending would take whatever is freed, and may be all that is in the way.
+    // Old starts that are still pending would take whatever is freed, and may be all that is in the
+    // way.
     fleet.pending.stream()
         .filter(fleet::isOutdated)
         .toList()
@@ -103,9 +104,13 @@ final class Rollout {
       return startWasBlocked && !Starts.hasRoom(app) && app.reached(current.getRetryAt());
     }
     Runner waiting = waitingForCapacity(app);
-    Runner old = replaceable(app) > fleet.outdatedUnready.size() ? leastNeeded(fleet) : fleet.outdatedUnready.first();
+    Runner old =
+        replaceable(app) > fleet.outdatedUnready.size()
+            ? leastNeeded(fleet)
+            : fleet.outdatedUnready.first();
     boolean wouldHelp =
-        old.state.getPlacement() != null && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
+        old.state.getPlacement() != null
+            && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
     return waiting != null
         && wouldHelp
         && (current.getProven() || !app.deployment.state().getRoomMade())
@@ -153,7 +158,8 @@ final class Rollout {
 
   private static void retireOne(App app) {
     Fleet fleet = app.fleet;
-    Runner runner = fleet.outdatedUnready.isEmpty() ? leastNeeded(fleet) : fleet.outdatedUnready.last();
+    Runner runner =
+        fleet.outdatedUnready.isEmpty() ? leastNeeded(fleet) : fleet.outdatedUnready.last();
     runner.state.setReplacedEarly(true);
     Stops.retire(app, runner, StopReason.OLD_REVISION);
   }

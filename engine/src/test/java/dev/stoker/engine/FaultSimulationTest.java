@@ -7,7 +7,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-/** Run more seeds with {@code -Dseeds=100000}, or one with {@code -DfirstSeed=N -Dseeds=1 -Dtrace=true}. */
+/**
+ * Run more seeds with {@code -Dseeds=100000}, or one with {@code -DfirstSeed=N -Dseeds=1
+ * -Dtrace=true}.
+ */
 class FaultSimulationTest {
   private static final int MOST_FAILURES_SHOWN = 5;
 

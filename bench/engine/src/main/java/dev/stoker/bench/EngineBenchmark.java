@@ -22,7 +22,9 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 3, time = 3)
 @Measurement(iterations = 5, time = 4)
-@Fork(value = 1, jvmArgs = {"-XX:+UseG1GC", "-Xms4g", "-Xmx4g", "-Dslf4j.internal.verbosity=ERROR"})
+@Fork(
+    value = 1,
+    jvmArgs = {"-XX:+UseG1GC", "-Xms4g", "-Xmx4g", "-Dslf4j.internal.verbosity=ERROR"})
 public class EngineBenchmark {
   @Param({"10/10", "10000/1000000"})
   public String runnersAndQueued = "";

@@ -42,7 +42,8 @@ final class SaturatedApp implements Outputs, PayloadStore {
 
   private static final String APP = "bench";
   private static final int EVENTS_PER_MILLISECOND = 100;
-  private static final Payload PAYLOAD = new Payload("POST", "/", List.of(), ByteBuffer.allocate(64), null);
+  private static final Payload PAYLOAD =
+      new Payload("POST", "/", List.of(), ByteBuffer.allocate(64), null);
   private static final Response OK = new Response(200, List.of(), ByteBuffer.allocate(64), null);
 
   private final Engine engine = new Engine(APP, this);
@@ -55,24 +56,43 @@ final class SaturatedApp implements Outputs, PayloadStore {
     this.runners = runners;
     this.queued = queued;
     AvroCodec.trustGeneratedClasses();
-    Scaling scaling = Scaling.newBuilder().setMaxRunners(runners).setMaxQueue(2 * (queued + runners)).build();
-    apply(new Deployed("", new AppConfig(Profile.FAL, RunnerSpec.newBuilder().build(), scaling), false, false));
+    Scaling scaling =
+        Scaling.newBuilder().setMaxRunners(runners).setMaxQueue(2 * (queued + runners)).build();
+    apply(
+        new Deployed(
+            "",
+            new AppConfig(Profile.FAL, RunnerSpec.newBuilder().build(), scaling),
+            false,
+            false));
     for (int i = 0; i < runners + queued; i++) {
       submit();
     }
     for (int i = 1; i <= runners; i++) {
-      apply(new CapacityOffered(APP + "-" + i, new Placement("p", "h", "gpu", Tier.PROTECTED, List.of())));
+      apply(
+          new CapacityOffered(
+              APP + "-" + i, new Placement("p", "h", "gpu", Tier.PROTECTED, List.of())));
       heartbeat(APP + "-" + i, List.of());
     }
   }
 
-  /** A request arrives; the longest-busy runner sends a heartbeat, finishes and is given the next. */
+  /**
+   * A request arrives; the longest-busy runner sends a heartbeat, finishes and is given the next.
+   */
   void turn() {
     submit();
     Assignment oldest = running.remove();
     RunAttempt attempt = (RunAttempt) oldest.getBody();
     heartbeat(oldest.getRunner(), List.of(new HeldAttempt(attempt.getRequestId(), 1, 0L)));
-    apply(new AttemptFinished(oldest.getRunner(), attempt.getRequestId(), 1, AttemptOutcome.ANSWERED, OK, null, 1L, 0L));
+    apply(
+        new AttemptFinished(
+            oldest.getRunner(),
+            attempt.getRequestId(),
+            1,
+            AttemptOutcome.ANSWERED,
+            OK,
+            null,
+            1L,
+            0L));
   }
 
   void checkStillSaturated() {
@@ -83,7 +103,17 @@ final class SaturatedApp implements Outputs, PayloadStore {
   }
 
   private void submit() {
-    apply(new RequestSubmitted("request-" + offset, PAYLOAD, RequestKind.CALL, Priority.NORMAL, null, null, true, false, null));
+    apply(
+        new RequestSubmitted(
+            "request-" + offset,
+            PAYLOAD,
+            RequestKind.CALL,
+            Priority.NORMAL,
+            null,
+            null,
+            true,
+            false,
+            null));
   }
 
   private void heartbeat(String runner, List<HeldAttempt> held) {

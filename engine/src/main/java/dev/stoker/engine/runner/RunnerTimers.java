@@ -45,7 +45,9 @@ public final class RunnerTimers {
       case READY -> firstIgnoredCancel(state);
       case DRAINING -> state.getStopBy();
       case STOPPING ->
-          Math.max(state.getSince() + state.getGraceMillis(), Math.max(state.getHeardAt(), state.getConfirmationFrom()))
+          Math.max(
+                  state.getSince() + state.getGraceMillis(),
+                  Math.max(state.getHeardAt(), state.getConfirmationFrom()))
               + CONFIRMATION_WAIT_MILLIS;
     };
   }

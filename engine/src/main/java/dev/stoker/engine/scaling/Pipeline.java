@@ -173,7 +173,8 @@ public final class Pipeline {
   private void applyWindows(long now, Scaling scaling) {
     int asked = plan.getRecommendation() + plan.getBuffer();
     // The first runner does not wait for the up window.
-    int lowest = Math.max(-up.update(now, -asked, scaling.getUpWindowMillis()), pool.counted() > 0 ? 1 : 0);
+    int lowest =
+        Math.max(-up.update(now, -asked, scaling.getUpWindowMillis()), pool.counted() > 0 ? 1 : 0);
     int highest = down.update(now, asked, scaling.getDownWindowMillis());
     int count = Math.min(Math.max(state.getSettled(), lowest), highest);
     // Remembering no more than the maximum keeps an old peak from starting runners when it is

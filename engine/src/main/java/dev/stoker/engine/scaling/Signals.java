@@ -183,7 +183,9 @@ final class Signals {
       return Long.MAX_VALUE;
     }
     long wait = Math.max(SOONEST_REVIEW_MILLIS, Math.min(REVIEW_MILLIS, window.spanMillis()));
-    return level > 0 ? wait : Math.min(wait, window.drainsIn(deployment.scaling().getMetricWindowMillis()));
+    return level > 0
+        ? wait
+        : Math.min(wait, window.drainsIn(deployment.scaling().getMetricWindowMillis()));
   }
 
   private static long review(RateWindow window) {

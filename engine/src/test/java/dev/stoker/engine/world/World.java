@@ -264,7 +264,9 @@ public final class World {
       Worker worker = workers.get(order.getRunner());
       // A repeated attempt was granted its slot under the settings of when it was first sent.
       long grantedAt =
-          order.getBody() instanceof RunAttempt run ? grants.computeIfAbsent(run.getRequestId() + "#" + run.getAttempt(), key -> now()) : now();
+          order.getBody() instanceof RunAttempt run
+              ? grants.computeIfAbsent(run.getRequestId() + "#" + run.getAttempt(), key -> now())
+              : now();
       network.carry(() -> whenLogIsUp(() -> worker.receive(order.getBody(), grantedAt)));
     }
   }
