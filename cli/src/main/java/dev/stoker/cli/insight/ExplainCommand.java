@@ -26,14 +26,26 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker explain}. */
 @Command(
     name = "explain",
-    description = "Say why an app has so many runners, why not more, and what happens next; or where a request's time went.",
+    description =
+        "Say why an app has so many runners, why not more, and what happens next; or where a request's time went.",
     footerHeading = "%nExamples:%n",
-    footer = {"  stoker explain sdxl", "  stoker explain sdxl --at 14:02:11", "  stoker explain --request 7f3c9a1e"})
+    footer = {
+      "  stoker explain sdxl",
+      "  stoker explain sdxl --at 14:02:11",
+      "  stoker explain --request 7f3c9a1e"
+    })
 public final class ExplainCommand implements Runnable {
-  @Parameters(paramLabel = "APP", arity = "0..1", description = "The app; a file or a request names its own.")
+  @Parameters(
+      paramLabel = "APP",
+      arity = "0..1",
+      description = "The app; a file or a request names its own.")
   private @Nullable String app;
 
-  @Option(names = "--at", paramLabel = "T", converter = TimeConverter.class, description = "The moment (default: now). Write " + TimeConverter.FORMS + ".")
+  @Option(
+      names = "--at",
+      paramLabel = "T",
+      converter = TimeConverter.class,
+      description = "The moment (default: now). Write " + TimeConverter.FORMS + ".")
   private @Nullable Instant at;
 
   @Option(names = "--request", paramLabel = "ID", description = "Explain this request.")
@@ -50,7 +62,10 @@ public final class ExplainCommand implements Runnable {
     } else if (at != null) {
       throw new CommandException("--request tells a request's whole story, so it takes no --at");
     } else {
-      RequestStory story = where.isFile() ? RequestStory.of(where.source(app), Span.ALL, request) : findInCluster(request);
+      RequestStory story =
+          where.isFile()
+              ? RequestStory.of(where.source(app), Span.ALL, request)
+              : findInCluster(request);
       output.print(story, () -> ExplainText.request(story));
     }
   }
@@ -59,8 +74,11 @@ public final class ExplainCommand implements Runnable {
     LogSource source = where.source(app);
     // The controller's own view outlives the log's retention, and shows what it has really done.
     Optional<AppView> present =
-        at == null && !where.isFile() ? AppViews.read(where.cluster(), source.app()) : Optional.empty();
-    return present.orElseGet(() -> Moment.viewAt(source, at == null ? Long.MAX_VALUE : at.toEpochMilli()));
+        at == null && !where.isFile()
+            ? AppViews.read(where.cluster(), source.app())
+            : Optional.empty();
+    return present.orElseGet(
+        () -> Moment.viewAt(source, at == null ? Long.MAX_VALUE : at.toEpochMilli()));
   }
 
   /** The results topic says which app and which part of its log to read. */
@@ -73,13 +91,19 @@ public final class ExplainCommand implements Runnable {
       latest.keySet().removeIf(name -> !name.equals(app));
     }
     if (latest.isEmpty()) {
-      throw new CommandException("no request " + id + (app == null ? "" : " of " + app) + " is in the retained results");
+      throw new CommandException(
+          "no request " + id + (app == null ? "" : " of " + app) + " is in the retained results");
     }
     if (latest.size() > 1) {
-      throw new CommandException("several apps had a request " + id + "; name one of " + String.join(", ", latest.keySet()));
+      throw new CommandException(
+          "several apps had a request "
+              + id
+              + "; name one of "
+              + String.join(", ", latest.keySet()));
     }
     Result last = latest.values().iterator().next();
-    boolean open = last.getStatus() == RequestStatus.QUEUED || last.getStatus() == RequestStatus.RUNNING;
+    boolean open =
+        last.getStatus() == RequestStatus.QUEUED || last.getStatus() == RequestStatus.RUNNING;
     var span = new Span(last.getSubmittedAt(), open ? Long.MAX_VALUE : last.getTime());
     return RequestStory.of(where.source(last.getApp()), span, id);
   }

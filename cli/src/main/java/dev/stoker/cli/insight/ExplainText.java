@@ -22,35 +22,82 @@ final class ExplainText {
   static String app(AppView view) {
     Load load = view.getLoad();
     var lines = new Columns();
-    lines.row("App", view.getApp() + (view.getDeleted() ? " (deleted)" : "") + ", at " + Times.local(view.getTime()) + ", log offset " + view.getLogOffset());
-    lines.row("Requests", count(load.getRunning()) + " running, " + count(load.getQueued()) + " queued");
+    lines.row(
+        "App",
+        view.getApp()
+            + (view.getDeleted() ? " (deleted)" : "")
+            + ", at "
+            + Times.local(view.getTime())
+            + ", log offset "
+            + view.getLogOffset());
+    lines.row(
+        "Requests", count(load.getRunning()) + " running, " + count(load.getQueued()) + " queued");
     lines.row(
         "Runners",
         "%d wanted: %d ready, %d starting, %d waiting for capacity, %d draining"
-            .formatted(view.getWanted(), load.getReady(), load.getStarting(), load.getPending(), load.getDraining()));
+            .formatted(
+                view.getWanted(),
+                load.getReady(),
+                load.getStarting(),
+                load.getPending(),
+                load.getDraining()));
     lines.row("Why " + view.getWanted(), view.getReason());
     section(lines, "Why not more", whyNotMore(view));
     List<String> next =
         view.getUpcoming().stream()
-            .map(each -> Figures.clock(each.getTime()) + " (" + span(each.getTime() - view.getTime()) + " later) " + each.getWhat())
+            .map(
+                each ->
+                    Figures.clock(each.getTime())
+                        + " ("
+                        + span(each.getTime() - view.getTime())
+                        + " later) "
+                        + each.getWhat())
             .toList();
-    section(lines, "Next", next.isEmpty() ? List.of("nothing is due until the load or a setting changes") : next);
+    section(
+        lines,
+        "Next",
+        next.isEmpty() ? List.of("nothing is due until the load or a setting changes") : next);
     return lines.toString();
   }
 
   static String request(RequestStory story) {
     var facts = new Columns();
-    facts.row("Request", story.requestId() + " of " + story.app() + ", submitted " + Times.local(story.submittedAt()));
-    facts.row("Status", words(story.status()) + (story.outcome() == null ? " for " : " after ") + span(story.totalMillis()) + (story.outcome() == null ? " so far" : ": " + story.outcome()));
+    facts.row(
+        "Request",
+        story.requestId()
+            + " of "
+            + story.app()
+            + ", submitted "
+            + Times.local(story.submittedAt()));
+    facts.row(
+        "Status",
+        words(story.status())
+            + (story.outcome() == null ? " for " : " after ")
+            + span(story.totalMillis())
+            + (story.outcome() == null ? " so far" : ": " + story.outcome()));
     RequestStory.Cause cause = story.waitedBecause();
     if (cause == null) {
       facts.row("Rule", "none made it wait");
     } else {
-      facts.row("Rule", words(cause.rule()) + " held the app at " + count(cause.wanted(), "runner") + ": " + cause.reason());
+      facts.row(
+          "Rule",
+          words(cause.rule())
+              + " held the app at "
+              + count(cause.wanted(), "runner")
+              + ": "
+              + cause.reason());
       section(facts, "Obstacles", cause.obstacles());
     }
     var phases = new Columns();
-    story.phases().forEach(phase -> phases.row(Times.clock(phase.from()), words(phase.kind()), span(phase.millis()), phase.detail()));
+    story
+        .phases()
+        .forEach(
+            phase ->
+                phases.row(
+                    Times.clock(phase.from()),
+                    words(phase.kind()),
+                    span(phase.millis()),
+                    phase.detail()));
     return story.phases().isEmpty() ? facts.toString() : facts + "\n" + phases;
   }
 
@@ -59,7 +106,9 @@ final class ExplainText {
     List<String> causes = new ArrayList<>(view.getObstacles());
     long delay = view.getConfig().getScaling().getScalingDelayMillis();
     if (view.getRule() == Rule.UP_WINDOW) {
-      causes.add("the load must last for the up window, " + span(view.getConfig().getScaling().getUpWindowMillis()));
+      causes.add(
+          "the load must last for the up window, "
+              + span(view.getConfig().getScaling().getUpWindowMillis()));
     }
     if (delay > 0 && view.getLoad().getQueued() > 0) {
       causes.add("a queued request counts only after scaling_delay, " + span(delay));
@@ -69,7 +118,10 @@ final class ExplainText {
           view.getDeleted()
               ? "the app is deleted"
               : "%s %d; the maximum is %d"
-                  .formatted(workings.getForecast() == null ? "the load needs" : "the objective needs", workings.getRecommendation(), workings.getMaxRunners()));
+                  .formatted(
+                      workings.getForecast() == null ? "the load needs" : "the objective needs",
+                      workings.getRecommendation(),
+                      workings.getMaxRunners()));
     }
     return causes;
   }

@@ -12,10 +12,21 @@ import picocli.CommandLine.Option;
 
 /** A mixin for commands that read a span of an app's log. */
 public final class LogOptions {
-  @Option(names = "--from", paramLabel = "T", converter = TimeConverter.class, order = 80, description = "Begin here (default: as early as the log allows). Write " + TimeConverter.FORMS + ".")
+  @Option(
+      names = "--from",
+      paramLabel = "T",
+      converter = TimeConverter.class,
+      order = 80,
+      description =
+          "Begin here (default: as early as the log allows). Write " + TimeConverter.FORMS + ".")
   private @Nullable Instant from;
 
-  @Option(names = "--to", paramLabel = "T", converter = TimeConverter.class, order = 81, description = "End here (default: the log's end).")
+  @Option(
+      names = "--to",
+      paramLabel = "T",
+      converter = TimeConverter.class,
+      order = 81,
+      description = "End here (default: the log's end).")
   private @Nullable Instant to;
 
   @Mixin SourceOptions where;
@@ -33,7 +44,8 @@ public final class LogOptions {
   /** Says so if the log does not reach back as far as was asked. */
   void noteStart(String app, long start, PrintWriter err) {
     if (from != null && start > from.toEpochMilli()) {
-      err.println(Terminal.safe("the log of " + app + " reaches back only to " + Times.local(start)));
+      err.println(
+          Terminal.safe("the log of " + app + " reaches back only to " + Times.local(start)));
     }
   }
 }

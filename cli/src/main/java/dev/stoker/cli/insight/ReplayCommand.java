@@ -30,12 +30,20 @@ import picocli.CommandLine.Parameters;
       "It writes nothing, so it is safe on a live cluster. It exits with 1 if anything differs."
     },
     footerHeading = "%nExamples:%n",
-    footer = {"  stoker replay sdxl --from 1h", "  stoker replay --file sdxl.avro --json", "  stoker replay sdxl --at 14:02:11"})
+    footer = {
+      "  stoker replay sdxl --from 1h",
+      "  stoker replay --file sdxl.avro --json",
+      "  stoker replay sdxl --at 14:02:11"
+    })
 public final class ReplayCommand implements Callable<Integer> {
   @Parameters(paramLabel = "APP", arity = "0..1", description = "The app; a file names its own.")
   private @Nullable String app;
 
-  @Option(names = "--at", paramLabel = "T", converter = TimeConverter.class, description = "Compare nothing, and print the whole state at this moment.")
+  @Option(
+      names = "--at",
+      paramLabel = "T",
+      converter = TimeConverter.class,
+      description = "Compare nothing, and print the whole state at this moment.")
   private @Nullable Instant at;
 
   @Mixin private LogOptions log;
@@ -66,7 +74,9 @@ public final class ReplayCommand implements Callable<Integer> {
   private static String text(ReplayReport report) {
     var facts = new Columns();
     facts.row("App", report.app() + ", " + Times.between(report.from(), report.to()));
-    facts.row("Replayed", count(report.events(), "event") + ", on engine version " + report.engineVersion());
+    facts.row(
+        "Replayed",
+        count(report.events(), "event") + ", on engine version " + report.engineVersion());
     facts.row(
         "Compared",
         String.join(
@@ -76,12 +86,18 @@ public final class ReplayCommand implements Callable<Integer> {
             count(report.assignments(), "assignment"),
             count(report.results(), "result")));
     if (report.unchecked() > 0) {
-      facts.row("Unchecked", count(report.unchecked(), "output") + ", older than what retention has left of their topics");
+      facts.row(
+          "Unchecked",
+          count(report.unchecked(), "output")
+              + ", older than what retention has left of their topics");
     }
     if (!report.engineFailedAt().isEmpty()) {
-      facts.row("Skipped", "the events on which the engine fails, at offsets " + list(report.engineFailedAt()));
+      facts.row(
+          "Skipped",
+          "the events on which the engine fails, at offsets " + list(report.engineFailedAt()));
     }
-    if (report.logEngineVersions().stream().anyMatch(version -> version != report.engineVersion())) {
+    if (report.logEngineVersions().stream()
+        .anyMatch(version -> version != report.engineVersion())) {
       facts.row(
           "Version",
           "the log was written by engine version %s and this is %d, which may decide otherwise; the release that wrote a span replays it exactly"
@@ -100,7 +116,15 @@ public final class ReplayCommand implements Callable<Integer> {
       sides.row("  differs in", list(first.fields()));
     }
     var events = new Columns();
-    first.events().forEach(each -> events.row("  " + each.logOffset(), Times.clock(each.time()), each.type(), Json.line(each.event())));
+    first
+        .events()
+        .forEach(
+            each ->
+                events.row(
+                    "  " + each.logOffset(),
+                    Times.clock(each.time()),
+                    each.type(),
+                    Json.line(each.event())));
     return "The first differing %s is at log offset %d, %s:\n%s\nThe events up to it:\n%s"
         .formatted(first.kind(), first.logOffset(), Times.local(first.time()), sides, events);
   }

@@ -13,7 +13,11 @@ import picocli.CommandLine.Option;
 
 /** A mixin that says where a log is: in a cluster, or in an export. */
 final class SourceOptions {
-  @Option(names = "--file", paramLabel = "FILE", order = 90, description = "Read a file that 'stoker export' wrote, in place of a cluster.")
+  @Option(
+      names = "--file",
+      paramLabel = "FILE",
+      order = 90,
+      description = "Read a file that 'stoker export' wrote, in place of a cluster.")
   private @Nullable Path file;
 
   @Mixin private ClusterOptions clusterOptions;

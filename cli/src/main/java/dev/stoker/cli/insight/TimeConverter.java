@@ -8,22 +8,26 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.OffsetDateTime;
+import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.Locale;
 import java.util.OptionalLong;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a moment as people write one. Without a zone it is local; a time of day is the latest past. */
+/**
+ * Reads a moment as people write one. Without a zone it is local; a time of day is the latest past.
+ */
 final class TimeConverter implements ITypeConverter<Instant> {
-  static final String FORMS = "14:02:11, 2025-03-03, '2025-03-03 14:02', 2025-03-03T14:02:11Z, 15m (ago), now, or epoch seconds or milliseconds";
+  static final String FORMS =
+      "14:02:11, 2025-03-03, '2025-03-03 14:02', 2025-03-03T14:02:11Z, 15m (ago), now, or epoch seconds or milliseconds";
 
   private static final Instant LATEST = Instant.parse("2200-01-01T00:00:00Z");
 
   private final Clock clock;
 
   TimeConverter() {
-    this(Clock.systemDefaultZone());
+    this(Clock.system(ZoneId.systemDefault()));
   }
 
   TimeConverter(Clock clock) {

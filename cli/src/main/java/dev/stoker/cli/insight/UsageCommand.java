@@ -26,7 +26,11 @@ import picocli.CommandLine.Parameters;
       "Without --from it counts from each app's creation, even if retention has removed that part of the log."
     },
     footerHeading = "%nExamples:%n",
-    footer = {"  stoker usage", "  stoker usage sdxl --from 24h", "  stoker usage --from 2025-03-03 --to 2025-03-04 --csv > monday.csv"})
+    footer = {
+      "  stoker usage",
+      "  stoker usage sdxl --from 24h",
+      "  stoker usage --from 2025-03-03 --to 2025-03-04 --csv > monday.csv"
+    })
 public final class UsageCommand implements Callable<Integer> {
   @Parameters(paramLabel = "APP", arity = "0..1", description = "The app (default: all).")
   private @Nullable String app;
@@ -43,7 +47,9 @@ public final class UsageCommand implements Callable<Integer> {
       throw new CommandException("choose one of --csv and --json");
     }
     List<UsageReport> reports =
-        log.where.isFile() ? UsageReport.of(log.source(app), log.span()).stream().toList() : fromCluster(log.span());
+        log.where.isFile()
+            ? UsageReport.of(log.source(app), log.span()).stream().toList()
+            : fromCluster(log.span());
     for (UsageReport report : reports) {
       if (report.from() != null) {
         log.noteStart(report.app(), report.from(), output.err());
@@ -61,10 +67,13 @@ public final class UsageCommand implements Callable<Integer> {
     Collection<AppView> views =
         app == null
             ? AppViews.read(log.where.cluster()).values()
-            : List.of(AppViews.read(log.where.cluster(), app).orElseThrow(() -> new CommandException("no app is named " + app)));
+            : List.of(
+                AppViews.read(log.where.cluster(), app)
+                    .orElseThrow(() -> new CommandException("no app is named " + app)));
     List<UsageReport> reports = new ArrayList<>();
     for (AppView view : views) {
-      UsageReport.of(view, log.source(view.getApp()), span, System.currentTimeMillis()).ifPresent(reports::add);
+      UsageReport.of(view, log.source(view.getApp()), span, System.currentTimeMillis())
+          .ifPresent(reports::add);
     }
     return reports;
   }

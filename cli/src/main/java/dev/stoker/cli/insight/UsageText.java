@@ -26,7 +26,8 @@ final class UsageText {
     if (reports.isEmpty()) {
       return "No app was deployed.";
     }
-    var stages = new Columns().row("APP", "MACHINE", "TOTAL", "STARTING", "BUSY", "IDLE", "DRAINING");
+    var stages =
+        new Columns().row("APP", "MACHINE", "TOTAL", "STARTING", "BUSY", "IDLE", "DRAINING");
     var charges = new Columns().row("APP", "TOTAL", "ACTIVE", "RESERVED", "BUFFER", "FROM", "TO");
     for (UsageReport report : reports) {
       for (Machine each : report.machines()) {
@@ -48,7 +49,10 @@ final class UsageText {
           report.from() == null ? "its creation" : Times.local(report.from()),
           Times.local(report.to()));
     }
-    return "Runner-minutes by stage\n" + stages + "\nThe same minutes as Pipecat splits them\n" + charges;
+    return "Runner-minutes by stage\n"
+        + stages
+        + "\nThe same minutes as Pipecat splits them\n"
+        + charges;
   }
 
   /**
@@ -59,13 +63,24 @@ final class UsageText {
     var text = new StringBuilder(CSV_HEADER).append("\r\n");
     try (var csv = new CSVPrinter(text, CSVFormat.RFC4180)) {
       for (UsageReport report : reports) {
-        List<Machine> machines = report.machines().isEmpty() ? List.of(new Machine("", 0, 0, 0, 0, 0)) : report.machines();
-        List<String> split = seconds(report.activeSeconds(), report.reservedSeconds(), report.bufferSeconds());
+        List<Machine> machines =
+            report.machines().isEmpty()
+                ? List.of(new Machine("", 0, 0, 0, 0, 0))
+                : report.machines();
+        List<String> split =
+            seconds(report.activeSeconds(), report.reservedSeconds(), report.bufferSeconds());
         for (Machine each : machines) {
-          List<String> row = new ArrayList<>(List.of(inert(report.app()), inert(each.machineType())));
+          List<String> row =
+              new ArrayList<>(List.of(inert(report.app()), inert(each.machineType())));
           row.add(report.from() == null ? "" : Instant.ofEpochMilli(report.from()).toString());
           row.add(Instant.ofEpochMilli(report.to()).toString());
-          row.addAll(seconds(each.runnerSeconds(), each.startingSeconds(), each.busySeconds(), each.idleSeconds(), each.drainingSeconds()));
+          row.addAll(
+              seconds(
+                  each.runnerSeconds(),
+                  each.startingSeconds(),
+                  each.busySeconds(),
+                  each.idleSeconds(),
+                  each.drainingSeconds()));
           row.addAll(split);
           csv.printRecord(row);
           split = List.of("", "", "");
@@ -84,7 +99,9 @@ final class UsageText {
   }
 
   private static List<String> seconds(double... values) {
-    return Arrays.stream(values).mapToObj(value -> String.format(Locale.ROOT, "%.3f", value)).toList();
+    return Arrays.stream(values)
+        .mapToObj(value -> String.format(Locale.ROOT, "%.3f", value))
+        .toList();
   }
 
   private static String minutes(double seconds) {

@@ -23,7 +23,8 @@ import picocli.CommandLine.Parameters;
 /** {@code stoker what-if}. */
 @Command(
     name = "what-if",
-    description = "Run an app's recorded arrivals, durations and cold starts under other settings, beside what really happened.",
+    description =
+        "Run an app's recorded arrivals, durations and cold starts under other settings, beside what really happened.",
     footerHeading = "%nExamples:%n",
     footer = {
       "  stoker what-if sdxl --set keep_alive=300 --from 24h --price 1.10",
@@ -33,13 +34,23 @@ public final class WhatIfCommand implements Callable<Integer> {
   @Parameters(paramLabel = "APP", arity = "0..1", description = "The app; a file names its own.")
   private @Nullable String app;
 
-  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A scaling setting, by any of its names. Repeat it for more. With none, the result shows how well the simulation fits this app.")
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description =
+          "A scaling setting, by any of its names. Repeat it for more. With none, the result shows how well the simulation fits this app.")
   private Map<String, String> settings = new LinkedHashMap<>();
 
-  @Option(names = "--price", paramLabel = "AMOUNT", description = "Price of one runner for one hour.")
+  @Option(
+      names = "--price",
+      paramLabel = "AMOUNT",
+      description = "Price of one runner for one hour.")
   private @Nullable Double price;
 
-  @Option(names = "--html", paramLabel = "FILE", description = "Also write the figures and charts as one HTML file.")
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "Also write the figures and charts as one HTML file.")
   private @Nullable Path html;
 
   @Mixin private LogOptions log;
@@ -59,7 +70,9 @@ public final class WhatIfCommand implements Callable<Integer> {
     if (html != null) {
       var page = new HtmlReport(title(report), Times.between(report.from(), report.to()));
       whatIf.charts().forEach(page::chart);
-      page.table("Figures", WhatIfReport.COLUMNS, report.rows()).list("Assumptions", report.assumptions()).write(html);
+      page.table("Figures", WhatIfReport.COLUMNS, report.rows())
+          .list("Assumptions", report.assumptions())
+          .write(html);
     }
     output.print(report, () -> text(report));
     return 0;
@@ -77,6 +90,10 @@ public final class WhatIfCommand implements Callable<Integer> {
     var table = new Columns().row(WhatIfReport.COLUMNS.toArray());
     report.rows().forEach(row -> table.row(row.toArray()));
     return "%s, %s\n\n%s\nThe alternative is a simulation. It assumes:\n- %s"
-        .formatted(title(report), Times.between(report.from(), report.to()), table, String.join("\n- ", report.assumptions()));
+        .formatted(
+            title(report),
+            Times.between(report.from(), report.to()),
+            table,
+            String.join("\n- ", report.assumptions()));
   }
 }

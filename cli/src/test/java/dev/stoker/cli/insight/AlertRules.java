@@ -10,14 +10,18 @@ import java.util.regex.Pattern;
 
 /** The example alert rules, held against what the roles serve. */
 final class AlertRules {
-  private static final Pattern SELECTOR = Pattern.compile("(stoker_\\w+)(?:\\{(\\w+)=(~?)\"([^\"]*)\"})?");
+  private static final Pattern SELECTOR =
+      Pattern.compile("(stoker_\\w+)(?:\\{(\\w+)=(~?)\"([^\"]*)\"})?");
 
   private AlertRules() {}
 
   static List<MatchResult> selectors() throws IOException {
     List<MatchResult> selectors = new ArrayList<>();
-    var rules = new YAMLMapper().readTree(Product.ROOT.resolve("examples/prometheus/alerts.yml").toFile());
-    rules.findValuesAsText("expr").forEach(expr -> SELECTOR.matcher(expr).results().forEach(selectors::add));
+    var rules =
+        new YAMLMapper().readTree(Product.ROOT.resolve("examples/prometheus/alerts.yml").toFile());
+    rules
+        .findValuesAsText("expr")
+        .forEach(expr -> SELECTOR.matcher(expr).results().forEach(selectors::add));
     return selectors;
   }
 
@@ -26,7 +30,11 @@ final class AlertRules {
     String label =
         selector.group(2) == null
             ? ""
-            : selector.group(2) + "=\"" + (selector.group(3).isEmpty() ? selector.group(4) + "\"" : "");
-    return scrape.lines().anyMatch(line -> line.matches(selector.group(1) + "[{ ].*") && line.contains(label));
+            : selector.group(2)
+                + "=\""
+                + (selector.group(3).isEmpty() ? selector.group(4) + "\"" : "");
+    return scrape
+        .lines()
+        .anyMatch(line -> line.matches(selector.group(1) + "[{ ].*") && line.contains(label));
   }
 }

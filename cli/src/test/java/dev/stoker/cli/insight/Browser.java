@@ -34,7 +34,8 @@ final class Browser implements AutoCloseable {
     // Both programs are named, so Selenium Manager is not run. If it were, it would stay offline.
     System.setProperty("SE_OFFLINE", "true");
     System.setProperty("SE_AVOID_STATS", "true");
-    var options = new ChromeOptions().setBinary(onPath("chromium", "chromium-browser", "google-chrome"));
+    var options =
+        new ChromeOptions().setBinary(onPath("chromium", "chromium-browser", "google-chrome"));
     options.addArguments(
         "--headless",
         "--disable-gpu",
@@ -78,7 +79,8 @@ final class Browser implements AutoCloseable {
   /** Waits for an element that shows this text. */
   WebElement await(String selector, String text) {
     return Product.eventually(selector + " showing '" + text + "'")
-        .ignoreExceptionsMatching(e -> e instanceof StaleElementReferenceException || e instanceof NoSuchElementException)
+        .ignoreExceptionsMatching(
+            e -> e instanceof StaleElementReferenceException || e instanceof NoSuchElementException)
         .until(
             () ->
                 driver.findElements(By.cssSelector(selector)).stream()
@@ -100,9 +102,11 @@ final class Browser implements AutoCloseable {
 
   void emulate(int width, String colourScheme) {
     driver.executeCdpCommand(
-        "Emulation.setDeviceMetricsOverride", Map.of("width", width, "height", 900, "deviceScaleFactor", 1, "mobile", false));
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", width, "height", 900, "deviceScaleFactor", 1, "mobile", false));
     driver.executeCdpCommand(
-        "Emulation.setEmulatedMedia", Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", colourScheme))));
+        "Emulation.setEmulatedMedia",
+        Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", colourScheme))));
   }
 
   /** Script errors, policy violations and failed requests since the last call. */

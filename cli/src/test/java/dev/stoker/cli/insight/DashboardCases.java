@@ -53,7 +53,10 @@ abstract class DashboardCases {
       changeASetting(browser);
       seeMarkupAsText(browser);
       fitAPhoneInTheDark(browser);
-      assertThat(browser.evaluate("performance.getEntriesByType('resource').every(each => each.name.startsWith(location.origin))")).isEqualTo(true);
+      assertThat(
+              browser.evaluate(
+                  "performance.getEntriesByType('resource').every(each => each.name.startsWith(location.origin))"))
+          .isEqualTo(true);
       assertThat(browser.errors()).allMatch(error -> error.matches(".*status of 40[013].*"));
       openReports(browser);
     }
@@ -91,30 +94,37 @@ abstract class DashboardCases {
 
     browser.type("[name=max_runners]", "2", Keys.ENTER);
     assertThat(browser.await("#outcome tr", "Cold starts").getText()).contains("1 2");
-    assertThat(stoker.json("status", "live").at("/config/scaling/max_runners").asInt()).isEqualTo(1);
+    assertThat(stoker.json("status", "live").at("/config/scaling/max_runners").asInt())
+        .isEqualTo(1);
 
     browser.await("#apply", "").sendKeys(Keys.ENTER);
     browser.await("#verdict", "Applied: max_runners");
-    assertThat(stoker.json("status", "live").at("/config/scaling/max_runners").asInt()).isEqualTo(2);
+    assertThat(stoker.json("status", "live").at("/config/scaling/max_runners").asInt())
+        .isEqualTo(2);
     browser.await(".decision summary", "1 → 2");
     browser.await(".decision .reason", "1 in flight");
   }
 
   private void seeMarkupAsText(Browser browser) {
     try (var log = EventLog.open(product.cluster(), "test")) {
-      log.append(new Event("live", new ServerExited("live-1", 1, MARKUP, List.of("private-output")))).join();
+      log.append(
+              new Event("live", new ServerExited("live-1", 1, MARKUP, List.of("private-output"))))
+          .join();
     }
     browser.await(".failure", MARKUP);
     assertThat(browser.evaluate("document.getElementById('injected')")).isNull();
-    assertThat(http.get("/dashboard/api/apps/live", bearer(CALLER_KEY)).body()).doesNotContain("private-", "TestServer");
+    assertThat(http.get("/dashboard/api/apps/live", bearer(CALLER_KEY)).body())
+        .doesNotContain("private-", "TestServer");
     stoker.succeed("scale", "live", "--max-runners=0");
   }
 
   private void fitAPhoneInTheDark(Browser browser) {
     Object light = browser.evaluate("getComputedStyle(document.body).backgroundColor");
     browser.emulate(360, "dark");
-    eventually("no sideways scrolling").until(() -> browser.evaluate("document.documentElement.scrollWidth <= 360").equals(true));
-    assertThat(browser.evaluate("getComputedStyle(document.body).backgroundColor")).isNotEqualTo(light);
+    eventually("no sideways scrolling")
+        .until(() -> browser.evaluate("document.documentElement.scrollWidth <= 360").equals(true));
+    assertThat(browser.evaluate("getComputedStyle(document.body).backgroundColor"))
+        .isNotEqualTo(light);
   }
 
   private void openReports(Browser browser) {
@@ -126,7 +136,13 @@ abstract class DashboardCases {
 
     Path simulated = product.directory().resolve("simulate.html");
     Path examples = Product.ROOT.resolve("examples");
-    stoker.succeed("simulate", examples + "/fal.toml", "--trace", examples + "/bursts.csv", "--html", simulated.toString());
+    stoker.succeed(
+        "simulate",
+        examples + "/fal.toml",
+        "--trace",
+        examples + "/bursts.csv",
+        "--html",
+        simulated.toString());
     browser.driver.get(simulated.toUri().toString());
     browser.await("tr", "Runner-hours");
     eventually("four charts").until(() -> browser.evaluate(CHARTS_DRAWN).equals(4L));
@@ -135,14 +151,29 @@ abstract class DashboardCases {
 
   @Test
   void theDataIsBehindTheGatewaysKeys() {
-    assertThat(http.get("/").headers().firstValue("Content-Security-Policy").orElseThrow()).startsWith("default-src 'none'").doesNotContain("unsafe");
+    assertThat(http.get("/").headers().firstValue("Content-Security-Policy").orElseThrow())
+        .startsWith("default-src 'none'")
+        .doesNotContain("unsafe");
     assertThat(http.get("/dashboard/api/apps").statusCode()).isEqualTo(401);
-    assertThat(http.get("/dashboard/api/apps/model", bearer(OTHER_APPS_KEY)).statusCode()).isEqualTo(403);
-    assertThat(Http.json(http.get("/dashboard/api/apps", bearer(OTHER_APPS_KEY)).body()).findValuesAsText("app")).containsExactly("other");
+    assertThat(http.get("/dashboard/api/apps/model", bearer(OTHER_APPS_KEY)).statusCode())
+        .isEqualTo(403);
+    assertThat(
+            Http.json(http.get("/dashboard/api/apps", bearer(OTHER_APPS_KEY)).body())
+                .findValuesAsText("app"))
+        .containsExactly("other");
     for (String action : List.of("settings", "what-if")) {
       String path = "/dashboard/api/apps/model/" + action;
-      assertThat(http.post(path, "{\"slots\": \"2\"}", bearer(CALLER_KEY)).statusCode()).isEqualTo(403);
-      for (String body : List.of("", "null", "[]", "{}", "{\"slots\": null}", "{\"slots\": {}}", "{\"command\": \"true\"}")) {
+      assertThat(http.post(path, "{\"slots\": \"2\"}", bearer(CALLER_KEY)).statusCode())
+          .isEqualTo(403);
+      for (String body :
+          List.of(
+              "",
+              "null",
+              "[]",
+              "{}",
+              "{\"slots\": null}",
+              "{\"slots\": {}}",
+              "{\"command\": \"true\"}")) {
         assertThat(http.post(path, body, bearer(ADMIN_KEY)).statusCode()).as(body).isEqualTo(400);
       }
     }

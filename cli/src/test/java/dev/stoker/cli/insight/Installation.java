@@ -53,13 +53,20 @@ final class Installation implements AutoCloseable {
         [scaling]
         %s
         """
-            .formatted(app, TestServer.toml("--journal=" + product.directory().resolve("journal")), token, scaling);
+            .formatted(
+                app,
+                TestServer.toml("--journal=" + product.directory().resolve("journal")),
+                token,
+                scaling);
     succeed("deploy", product.file(app + ".toml", toml).toString());
   }
 
   /** Queues a request with the test server's options, and returns its id. */
   String submit(String app, String options) {
-    var answer = gateway.http().post("/v1/apps/" + app + "/submit?" + options, "private-body", bearer(CALLER_KEY));
+    var answer =
+        gateway
+            .http()
+            .post("/v1/apps/" + app + "/submit?" + options, "private-body", bearer(CALLER_KEY));
     assertThat(answer.statusCode()).as(answer.body()).isEqualTo(202);
     return Http.json(answer.body()).path("request_id").asText();
   }
@@ -69,11 +76,16 @@ final class Installation implements AutoCloseable {
   }
 
   AppView await(String app, String what, Predicate<AppView> test) {
-    return eventually(what).until(() -> views.get(app).filter(test), found -> found.isPresent()).orElseThrow();
+    return eventually(what)
+        .until(() -> views.get(app).filter(test), found -> found.isPresent())
+        .orElseThrow();
   }
 
   AppView awaitRest(String app, long completed) {
-    return await(app, app + " at rest", view -> view.getTotals().getCompleted() >= completed && view.getRunners().isEmpty());
+    return await(
+        app,
+        app + " at rest",
+        view -> view.getTotals().getCompleted() >= completed && view.getRunners().isEmpty());
   }
 
   /** Runs a command in this JVM, which spares the start of another. */

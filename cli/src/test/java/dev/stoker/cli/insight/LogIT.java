@@ -11,9 +11,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Command;
 import dev.stoker.avro.CordonHost;
-import dev.stoker.avro.DrainCause;
 import dev.stoker.avro.Deleted;
 import dev.stoker.avro.Deployed;
+import dev.stoker.avro.DrainCause;
 import dev.stoker.avro.Event;
 import dev.stoker.avro.ExportEntry;
 import dev.stoker.avro.RolloutPhase;
@@ -21,11 +21,9 @@ import dev.stoker.avro.Step;
 import dev.stoker.cli.harness.Http;
 import dev.stoker.cli.harness.Product;
 import dev.stoker.cli.harness.Product.Outcome;
-import dev.stoker.kafka.Tail;
 import dev.stoker.schemas.Topic;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.MatchResult;
@@ -49,9 +47,11 @@ import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestClassOrder;
-import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** One live run, with crashes, a rollout and a controller's death, and every question put to its log. */
+/**
+ * One live run, with crashes, a rollout and a controller's death, and every question put to its
+ * log.
+ */
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
 class LogIT {
   private static final String SCALING = "max_runners = 2\nkeep_alive = 2";
@@ -110,13 +110,28 @@ class LogIT {
   /** Garbage, another app's event under this app's key, and an operator's command. */
   private static void writeWhatTheControllerIgnores() throws Exception {
     var cluster = product.cluster();
-    byte[] misplaced = cluster.format(Topic.EVENTS).encode(new Event("other", new Deleted("misplaced")));
-    try (var producer = new KafkaProducer<>(cluster.clientConfig("test"), new ByteArraySerializer(), new ByteArraySerializer())) {
+    byte[] misplaced =
+        cluster.format(Topic.EVENTS).encode(new Event("other", new Deleted("misplaced")));
+    try (var producer =
+        new KafkaProducer<>(
+            cluster.clientConfig("test"), new ByteArraySerializer(), new ByteArraySerializer())) {
       for (byte[] value : List.of("garbage".getBytes(UTF_8), misplaced)) {
-        producer.send(new ProducerRecord<>(cluster.name(Topic.EVENTS), "model".getBytes(UTF_8), value)).get();
+        producer
+            .send(new ProducerRecord<>(cluster.name(Topic.EVENTS), "model".getBytes(UTF_8), value))
+            .get();
       }
-      byte[] cordon = cluster.format(Topic.COMMANDS).encode(new Command("model", -1L, 0L, new CordonHost("elsewhere", true, DrainCause.MAINTENANCE, null)));
-      producer.send(new ProducerRecord<>(cluster.name(Topic.COMMANDS), "model".getBytes(UTF_8), cordon)).get();
+      byte[] cordon =
+          cluster
+              .format(Topic.COMMANDS)
+              .encode(
+                  new Command(
+                      "model",
+                      -1L,
+                      0L,
+                      new CordonHost("elsewhere", true, DrainCause.MAINTENANCE, null)));
+      producer
+          .send(new ProducerRecord<>(cluster.name(Topic.COMMANDS), "model".getBytes(UTF_8), cordon))
+          .get();
     }
   }
 
@@ -127,11 +142,14 @@ class LogIT {
   @Test
   void theRunReplaysWithNoDifference() {
     assertThat(end.getTotals().getRetries()).isPositive();
-    assertThat(end).returns(2, AppView::getRevision).returns(RolloutPhase.DONE, AppView::getRollout);
+    assertThat(end)
+        .returns(2, AppView::getRevision)
+        .returns(RolloutPhase.DONE, AppView::getRollout);
 
     JsonNode report = Http.json(product.succeed("replay", "model", "--json"));
     assertThat(report.path("differences").asInt(-1)).isZero();
-    assertThat(report.path("decisions").asLong()).isEqualTo(stoker.succeed("decisions", "model").lines().count());
+    assertThat(report.path("decisions").asLong())
+        .isEqualTo(stoker.succeed("decisions", "model").lines().count());
     assertThat(report.path("results").asInt()).isGreaterThan(2 * requests.size());
     assertThat(report.path("unchecked").asInt(-1)).isZero();
   }
@@ -147,7 +165,8 @@ class LogIT {
       List<Object> before = footprint(admin);
 
       stoker.succeed("replay", "model");
-      assertThat(stoker.run("replay", "model", "--prefix=typo").err()).contains("no topic typo.events");
+      assertThat(stoker.run("replay", "model", "--prefix=typo").err())
+          .contains("no topic typo.events");
       assertThat(stoker.run("replay", "nothing").err()).contains("no app nothing");
       assertThat(footprint(admin)).isEqualTo(before);
     }
@@ -168,22 +187,29 @@ class LogIT {
     stoker.succeed("export", "model", from, to, "-o", file("span.avro"));
 
     var contents = new StringBuilder();
-    try (var reader = new DataFileReader<>(Path.of(file("span.avro")).toFile(), new GenericDatumReader<>())) {
+    try (var reader =
+        new DataFileReader<>(Path.of(file("span.avro")).toFile(), new GenericDatumReader<>())) {
       reader.forEach(contents::append);
     }
     assertThat(contents).contains("TOKEN").doesNotContain("private-", "sleep=");
-    assertThat(stoker.json("replay", "--file", file("span.avro"))).isEqualTo(stoker.json("replay", "model", from, to));
+    assertThat(stoker.json("replay", "--file", file("span.avro")))
+        .isEqualTo(stoker.json("replay", "model", from, to));
   }
 
   @Test
   void oneAlteredEventIsDetected() throws Exception {
     stoker.succeed("export", "model", "-o", file("whole.avro"));
-    try (var reader = new DataFileReader<>(Path.of(file("whole.avro")).toFile(), new SpecificDatumReader<>(ExportEntry.class));
+    try (var reader =
+            new DataFileReader<>(
+                Path.of(file("whole.avro")).toFile(),
+                new SpecificDatumReader<>(ExportEntry.class));
         var writer = new DataFileWriter<>(new SpecificDatumWriter<>(ExportEntry.class))) {
       writer.create(ExportEntry.getClassSchema(), Path.of(file("altered.avro")).toFile());
       boolean altered = false;
       for (ExportEntry entry : reader) {
-        if (!altered && entry.getItem() instanceof Step step && step.getEvent().getBody() instanceof Deployed deployed) {
+        if (!altered
+            && entry.getItem() instanceof Step step
+            && step.getEvent().getBody() instanceof Deployed deployed) {
           deployed.getConfig().getScaling().setMaxRunners(3);
           altered = true;
         }
@@ -193,7 +219,12 @@ class LogIT {
 
     Outcome outcome = product.run("replay", "--file", "altered.avro");
     assertThat(outcome.status()).isEqualTo(1);
-    assertThat(outcome.out()).contains("The first differing decision", "workings.max_runners", "The events up to it", "RequestSubmitted");
+    assertThat(outcome.out())
+        .contains(
+            "The first differing decision",
+            "workings.max_runners",
+            "The events up to it",
+            "RequestSubmitted");
   }
 
   @Test
@@ -202,7 +233,9 @@ class LogIT {
     double billed = stoker.json("usage", "model").at("/apps/0/runner_seconds").asDouble();
 
     assertThat(report.at("/actual/runner_seconds").asDouble()).isEqualTo(billed);
-    assertThat(report.at("/alternative/runner_seconds").asDouble()).as(report.toString()).isCloseTo(billed, withinPercentage(5));
+    assertThat(report.at("/alternative/runner_seconds").asDouble())
+        .as(report.toString())
+        .isCloseTo(billed, withinPercentage(5));
   }
 
   @Test
@@ -215,8 +248,10 @@ class LogIT {
 
   @Test
   void explainFindsARequestByItsIdAlone() {
-    assertThat(stoker.succeed("explain", "--request", requests.get(0))).contains("cold start", "answered 200", "maximum held the app at 2 runners");
-    assertThat(stoker.succeed("explain", "--request", crashed)).contains("attempt 1 on model-", "attempt 2 on model-");
+    assertThat(stoker.succeed("explain", "--request", requests.get(0)))
+        .contains("cold start", "answered 200", "maximum held the app at 2 runners");
+    assertThat(stoker.succeed("explain", "--request", crashed))
+        .contains("attempt 1 on model-", "attempt 2 on model-");
   }
 
   @Test
@@ -225,19 +260,26 @@ class LogIT {
 
     assertThat(moment.at("/view/totals")).isEqualTo(stoker.json("status", "model").path("totals"));
     assertThat(moment.toString()).doesNotContain("private-");
-    assertThat(stoker.succeed("explain", "model", "--at", String.valueOf(busy.getTime()))).contains("2 wanted");
+    assertThat(stoker.succeed("explain", "model", "--at", String.valueOf(busy.getTime())))
+        .contains("2 wanted");
   }
 
   @Test
   void theAlertRulesUseOnlyMetricsThatAreServed() throws Exception {
     assertThat(AlertRules.selectors()).hasSizeGreaterThan(15);
-    eventually("the metrics").untilAsserted(() -> {
-      String scrape =
-          stoker.controller.http().get("/metrics").body()
-              + stoker.provisioner.http().get("/metrics").body()
-              + stoker.gateway.http().get("/metrics", bearer(ADMIN_KEY)).body();
-      assertThat(AlertRules.selectors().stream().filter(each -> !AlertRules.isServed(each, scrape)).map(MatchResult::group)).isEmpty();
-    });
+    eventually("the metrics")
+        .untilAsserted(
+            () -> {
+              String scrape =
+                  stoker.controller.http().get("/metrics").body()
+                      + stoker.provisioner.http().get("/metrics").body()
+                      + stoker.gateway.http().get("/metrics", bearer(ADMIN_KEY)).body();
+              assertThat(
+                      AlertRules.selectors().stream()
+                          .filter(each -> !AlertRules.isServed(each, scrape))
+                          .map(MatchResult::group))
+                  .isEmpty();
+            });
   }
 
   @Nested
@@ -263,8 +305,10 @@ class LogIT {
       assertThat(report.path("assignments").asInt()).isPositive();
       assertThat(report.path("unchecked").asInt()).isPositive();
       assertThat(stoker.run("replay", "model", "--from=1h").err()).contains("reaches back only to");
-      assertThat(stoker.run("explain", "model", "--at=1h").err()).contains("what is kept of the log of model begins at");
-      assertThat(stoker.json("usage").at("/apps").findValuesAsText("app")).contains("model", "other");
+      assertThat(stoker.run("explain", "model", "--at=1h").err())
+          .contains("what is kept of the log of model begins at");
+      assertThat(stoker.json("usage").at("/apps").findValuesAsText("app"))
+          .contains("model", "other");
       // Its one event is gone, but nothing of it followed its snapshot.
       assertThat(stoker.succeed("explain", "other", "--at=now")).contains("0 wanted");
     }
@@ -273,7 +317,12 @@ class LogIT {
     private void removeBefore(Topic<?> topic, long time) throws Exception {
       var partition = new TopicPartition(product.cluster().name(topic), 0);
       try (Admin admin = product.cluster().admin()) {
-        long offset = admin.listOffsets(Map.of(partition, OffsetSpec.forTimestamp(time))).partitionResult(partition).get().offset();
+        long offset =
+            admin
+                .listOffsets(Map.of(partition, OffsetSpec.forTimestamp(time)))
+                .partitionResult(partition)
+                .get()
+                .offset();
         admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(offset))).all().get();
       }
     }

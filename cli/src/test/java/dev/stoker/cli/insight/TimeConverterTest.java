@@ -13,7 +13,8 @@ import picocli.CommandLine.TypeConversionException;
 
 class TimeConverterTest {
   private final TimeConverter converter =
-      new TimeConverter(Clock.fixed(Instant.parse("2025-03-03T12:00:00Z"), ZoneId.of("Europe/Berlin")));
+      new TimeConverter(
+          Clock.fixed(Instant.parse("2025-03-03T12:00:00Z"), ZoneId.of("Europe/Berlin")));
 
   @ParameterizedTest
   @CsvSource({
@@ -37,8 +38,22 @@ class TimeConverterTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "300", "2025", "20250303", "yesterday", "25:00", "2025-02-30", "03/03/2025", "9999-01-01", "30000d"})
+  @ValueSource(
+      strings = {
+        "",
+        "300",
+        "2025",
+        "20250303",
+        "yesterday",
+        "25:00",
+        "2025-02-30",
+        "03/03/2025",
+        "9999-01-01",
+        "30000d"
+      })
   void refusesWhatIsAmbiguousOrImpossible(String text) {
-    assertThatThrownBy(() -> converter.convert(text)).isInstanceOf(TypeConversionException.class).hasMessageStartingWith("'" + text + "' is not");
+    assertThatThrownBy(() -> converter.convert(text))
+        .isInstanceOf(TypeConversionException.class)
+        .hasMessageStartingWith("'" + text + "' is not");
   }
 }

@@ -35,6 +35,8 @@ class UsageTextTest {
 
   @Test
   void namesStayTextInATerminal() {
-    assertThat(UsageText.table(usageOn("\u001b[2Jx"))).contains("\\u001b[2Jx").doesNotContain("\u001b");
+    assertThat(UsageText.table(usageOn("\u001b[2Jx")))
+        .contains("\\u001b[2Jx")
+        .doesNotContain("\u001b");
   }
 }

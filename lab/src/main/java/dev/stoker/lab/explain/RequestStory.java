@@ -57,7 +57,8 @@ public record RequestStory(
       if (tracker == null) {
         throw new LogException(
             "no request %s was submitted to %s in the log from %s"
-                .formatted(requestId, source.app(), Times.between(playback.start(), playback.end())));
+                .formatted(
+                    requestId, source.app(), Times.between(playback.start(), playback.end())));
       }
       return tracker.story(playback.end());
     }

@@ -126,7 +126,11 @@ final class RequestTracker {
     long launched = within(launchedAt.getOrDefault(runner, since), since, ready);
     long asked = within(askedAt.getOrDefault(runner, since), since, launched);
     long counted = phases.isEmpty() ? within(since + scalingDelayMillis, since, asked) : since;
-    add(Kind.QUEUE, since, counted, "not yet counted as demand: scaling_delay is " + Times.length(scalingDelayMillis));
+    add(
+        Kind.QUEUE,
+        since,
+        counted,
+        "not yet counted as demand: scaling_delay is " + Times.length(scalingDelayMillis));
     add(Kind.QUEUE, counted, asked, "no slot was free, and " + runner + " was not yet asked for");
     add(Kind.CAPACITY, asked, launched, runner + " waited for a machine");
     add(Kind.COLD_START, launched, ready, runner + " was starting");
@@ -185,14 +189,16 @@ final class RequestTracker {
     return switch (result.getStatus()) {
       case COMPLETED ->
           "answered %d; the server took %s"
-              .formatted(result.getResponse().getStatus(), Times.length(result.getDurationMillis()));
+              .formatted(
+                  result.getResponse().getStatus(), Times.length(result.getDurationMillis()));
       case CANCELLED -> "cancelled by its caller";
       default -> "it never reached the server";
     };
   }
 
   private static boolean isFinal(Result result) {
-    return result.getStatus() != RequestStatus.QUEUED && result.getStatus() != RequestStatus.RUNNING;
+    return result.getStatus() != RequestStatus.QUEUED
+        && result.getStatus() != RequestStatus.RUNNING;
   }
 
   private static long within(long value, long least, long most) {

@@ -87,7 +87,8 @@ public final class ClusterLog implements LogSource {
         try (var commits = new Commits(cluster)) {
           long committed = commits.offset(log);
           if (committed < end) {
-            Long pending = feeds.open(log, Math.max(first, committed), end, r -> r.timestamp()).next();
+            Long pending =
+                feeds.open(log, Math.max(first, committed), end, r -> r.timestamp()).next();
             endTime = pending == null ? endTime : pending;
           }
           end = committed;

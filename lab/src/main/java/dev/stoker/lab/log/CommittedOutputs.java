@@ -54,7 +54,8 @@ final class CommittedOutputs {
     this.ends = ends;
     var decisions = AppRecords.keyedByApp(cluster, Topic.DECISIONS, app);
     var commands = AppRecords.keyedByApp(cluster, Topic.COMMANDS, app);
-    var assignments = AppRecords.keyedOtherwise(cluster, Topic.ASSIGNMENTS, app, Assignment::getApp);
+    var assignments =
+        AppRecords.keyedOtherwise(cluster, Topic.ASSIGNMENTS, app, Assignment::getApp);
     var results = AppRecords.keyedOtherwise(cluster, Topic.RESULTS, app, Result::getApp);
     horizons =
         new OutputHorizons(

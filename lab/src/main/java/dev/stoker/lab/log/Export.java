@@ -30,7 +30,8 @@ public record Export(String app, long from, long to, long events, boolean bodies
               bodies,
               origin.getHorizons());
       var writer =
-          new ExportWriter(out, header, redact ? state.stream().map(redactor::apply).toList() : state);
+          new ExportWriter(
+              out, header, redact ? state.stream().map(redactor::apply).toList() : state);
       for (Played played = playback.next(); played != null; played = playback.next()) {
         writer.append(redact ? redactor.of(played.step()) : played.step());
       }

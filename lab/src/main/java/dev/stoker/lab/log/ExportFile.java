@@ -156,6 +156,7 @@ public final class ExportFile implements LogSource {
   }
 
   private static LogException damaged(Path file, String how) {
-    return new LogException(file + " is damaged or cut short (" + how + "); copy or export it again");
+    return new LogException(
+        file + " is damaged or cut short (" + how + "); copy or export it again");
   }
 }

@@ -21,7 +21,9 @@ public final class ExportWriter {
   public ExportWriter(OutputStream out, ExportHeader header, List<StateEntry> state)
       throws IOException {
     // With a checksum on each block, damage to the file cannot pass for a difference.
-    entries.setCodec(CodecFactory.zstandardCodec(3, /* useChecksum= */ true)).create(ExportEntry.getClassSchema(), out);
+    entries
+        .setCodec(CodecFactory.zstandardCodec(3, /* useChecksum= */ true))
+        .create(ExportEntry.getClassSchema(), out);
     entries.append(new ExportEntry(header));
     for (StateEntry entry : state) {
       entries.append(new ExportEntry(entry));

@@ -84,8 +84,8 @@ final class Feeds implements AutoCloseable {
   }
 
   /**
-   * For each partition, the time up to which retention may have removed records: that of the
-   * oldest one left, or now if none is; -1 if the partition is whole.
+   * For each partition, the time up to which retention may have removed records: that of the oldest
+   * one left, or now if none is; -1 if the partition is whole.
    */
   List<Long> horizons(List<TopicPartition> partitions, long now) {
     Map<TopicPartition, Long> trimmed = new HashMap<>(consumer.beginningOffsets(partitions));
@@ -95,7 +95,8 @@ final class Feeds implements AutoCloseable {
     List<Long> horizons = new ArrayList<>();
     for (TopicPartition partition : partitions) {
       var record = oldest.get(partition);
-      horizons.add(!trimmed.containsKey(partition) ? -1 : record == null ? now : record.timestamp());
+      horizons.add(
+          !trimmed.containsKey(partition) ? -1 : record == null ? now : record.timestamp());
     }
     return horizons;
   }

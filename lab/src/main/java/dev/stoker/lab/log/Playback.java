@@ -17,7 +17,9 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** An engine fed from a log. It opens in the state just before a span and steps through the span. */
+/**
+ * An engine fed from a log. It opens in the state just before a span and steps through the span.
+ */
 public final class Playback implements AutoCloseable {
   /** Stands in for the call of a request submitted before a snapshot, which has no bodies. */
   public static final Payload UNKNOWN_PAYLOAD =
@@ -176,12 +178,15 @@ public final class Playback implements AutoCloseable {
     if (failedAt.size() > MOST_FAILURES) {
       throw new LogException(
           "the engine fails on more than %d events of %s, from offset %d on (%s); end the span before %s"
-              .formatted(MOST_FAILURES, app, failedAt.first(), failure, Times.local(failed.getTime())),
+              .formatted(
+                  MOST_FAILURES, app, failedAt.first(), failure, Times.local(failed.getTime())),
           failure);
     }
     try (LogReader again = source.open(Span.at(failed.getTime()), LogSource.Content.EVENTS)) {
       engine = restore(app, again.state(), again.header().getEngineVersion());
-      for (Step s = again.next(); s != null && s.getOffset() < failed.getOffset(); s = again.next()) {
+      for (Step s = again.next();
+          s != null && s.getOffset() < failed.getOffset();
+          s = again.next()) {
         if (s.getEvent() != null && !failedAt.contains(s.getOffset())) {
           engine.apply(s.getEvent(), s.getTime(), s.getOffset(), new Produced());
         }

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 /** Finds the snapshot to begin from, with its parts put together as one. */
 final class Snapshots {
   /** Recent stretches are tried first, so that a question about now does not read the week. */
-  private static final List<Duration> LOOK_BACK = List.of(Duration.ofMinutes(20), Duration.ofHours(6));
+  private static final List<Duration> LOOK_BACK =
+      List.of(Duration.ofMinutes(20), Duration.ofHours(6));
 
   private final Feeds feeds;
   private final TopicPartition partition;

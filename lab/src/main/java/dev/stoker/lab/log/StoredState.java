@@ -10,9 +10,9 @@ import dev.stoker.engine.store.StateCodec;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.SchemaNormalization;
@@ -33,7 +33,10 @@ public final class StoredState {
               PipelineState.getClassSchema(),
               RunnerState.getClassSchema(),
               RequestState.getClassSchema())
-          .collect(Collectors.toMap(SchemaNormalization::parsingFingerprint64, schema -> new BinaryMessageDecoder<>(SpecificData.get(), schema)));
+          .collect(
+              Collectors.toMap(
+                  SchemaNormalization::parsingFingerprint64,
+                  schema -> new BinaryMessageDecoder<>(SpecificData.get(), schema)));
 
   private StoredState() {}
 
@@ -65,7 +68,8 @@ public final class StoredState {
     for (StateEntry entry : state) {
       if (decode(entry).orElse(null) instanceof RunnerState runner) {
         edit.accept(runner);
-        edited.add(new StateEntry(entry.getKey(), StateCodec.encode(RunnerState.getEncoder(), runner)));
+        edited.add(
+            new StateEntry(entry.getKey(), StateCodec.encode(RunnerState.getEncoder(), runner)));
       } else {
         edited.add(entry);
       }

@@ -9,10 +9,14 @@ import java.util.function.Function;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Compares one kind of output, event by event. Kafka keeps order only within a key, so that is the order compared. */
+/**
+ * Compares one kind of output, event by event. Kafka keeps order only within a key, so that is the
+ * order compared.
+ */
 final class Comparison<T extends SpecificRecord> {
   /** A committed output and the replayed one in its place; one may be missing. */
-  record Mismatch(String kind, @Nullable SpecificRecord committed, @Nullable SpecificRecord replayed) {}
+  record Mismatch(
+      String kind, @Nullable SpecificRecord committed, @Nullable SpecificRecord replayed) {}
 
   private final String kind;
   private final Function<T, String> key;
@@ -68,7 +72,8 @@ final class Comparison<T extends SpecificRecord> {
     }
     List<T> kept = new ArrayList<>(outputs);
     if (time <= latestHorizon) {
-      kept.removeIf(each -> time <= horizons.get(Cluster.partitionOf(key.apply(each), horizons.size())));
+      kept.removeIf(
+          each -> time <= horizons.get(Cluster.partitionOf(key.apply(each), horizons.size())));
     }
     kept.sort(Comparator.comparing(key));
     return kept;

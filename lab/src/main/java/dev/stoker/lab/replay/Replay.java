@@ -100,7 +100,10 @@ public final class Replay {
         commands.compared(),
         assignments.compared(),
         results.compared(),
-        decisions.unchecked() + commands.unchecked() + assignments.unchecked() + results.unchecked(),
+        decisions.unchecked()
+            + commands.unchecked()
+            + assignments.unchecked()
+            + results.unchecked(),
         differences,
         Engine.VERSION,
         List.copyOf(versions),

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * A run cut into equal stretches, each with its peaks and distributions. When there are too many,
  * neighbours merge; so two runs of one length end up cut alike.
  */
+@SuppressWarnings("EnumOrdinal") // Ordinals index arrays in memory and are never stored.
 final class Buckets {
   private static final int MOST = 600;
   private static final long NARROWEST_MILLIS = 125;

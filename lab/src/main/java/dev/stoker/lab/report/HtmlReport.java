@@ -16,25 +16,6 @@ import java.util.Map;
 
 /** Tables, lists and charts in one HTML file that makes no request. All text given stays text. */
 public final class HtmlReport {
-  private static final String PAGE =
-      """
-      <!doctype html>
-      <html lang="en">
-      <head>
-      <meta charset="utf-8">
-      <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src '%s'; script-src '%s'">
-      <meta name="viewport" content="width=device-width, initial-scale=1">
-      <title>Stoker</title>
-      <style>%s</style>
-      </head>
-      <body>
-      <main><noscript>This report needs JavaScript.</noscript></main>
-      <script id="report" type="application/json">%s</script>
-      <script>%s</script>
-      </body>
-      </html>
-      """;
-
   private final String title;
   private final String subtitle;
   private final List<Map<String, Object>> parts = new ArrayList<>();
@@ -70,7 +51,26 @@ public final class HtmlReport {
             .replace("<", "\\u003c");
     String styles = ChartAssets.styles();
     String script = ChartAssets.script() + ChartAssets.own("report.js");
-    Files.writeString(file, String.format(PAGE, hash(styles), hash(script), styles, data, script));
+    String page =
+        """
+      <!doctype html>
+      <html lang="en">
+      <head>
+      <meta charset="utf-8">
+      <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src '%s'; script-src '%s'">
+      <meta name="viewport" content="width=device-width, initial-scale=1">
+      <title>Stoker</title>
+      <style>%s</style>
+      </head>
+      <body>
+      <main><noscript>This report needs JavaScript.</noscript></main>
+      <script id="report" type="application/json">%s</script>
+      <script>%s</script>
+      </body>
+      </html>
+      """
+            .formatted(hash(styles), hash(script), styles, data, script);
+    Files.writeString(file, page);
   }
 
   private static String hash(String source) {

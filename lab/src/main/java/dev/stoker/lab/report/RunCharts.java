@@ -18,7 +18,9 @@ public final class RunCharts {
     this.dated = dated;
   }
 
-  /** One run, against its dates if they mean something and otherwise against time from its start. */
+  /**
+   * One run, against its dates if they mean something and otherwise against time from its start.
+   */
   public static List<Chart> of(Timeline timeline, long lengthMillis, boolean dated) {
     Buckets run = timeline.finish(lengthMillis);
     var charts = new RunCharts(run, dated);
@@ -45,7 +47,8 @@ public final class RunCharts {
     Buckets other = alternative.finish(lengthMillis);
     return List.of(
         charts.both("Runners billed, peak", Unit.COUNT, other, run -> run.peaks(Level.BILLED)),
-        charts.both("Requests in flight, peak", Unit.COUNT, other, run -> run.peaks(Level.IN_FLIGHT)),
+        charts.both(
+            "Requests in flight, peak", Unit.COUNT, other, run -> run.peaks(Level.IN_FLIGHT)),
         charts.both("Requests queued, peak", Unit.COUNT, other, run -> run.peaks(Level.QUEUED)),
         charts.both("Wait, p95", Unit.SECONDS, other, Buckets::waitsP95),
         charts.both("Cold starts, count", Unit.COUNT, other, Buckets::starts),

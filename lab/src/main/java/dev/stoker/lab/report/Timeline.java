@@ -21,9 +21,9 @@ import dev.stoker.lab.report.Buckets.Level;
 import dev.stoker.lab.sim.Observer;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +34,7 @@ public final class Timeline implements Observer {
 
   /** With each its provisioner: one whose offer was not taken also reports the runner gone. */
   private final Map<String, String> billed = new HashMap<>();
+
   private final Set<String> starting = new HashSet<>();
   private final Set<String> ready = new HashSet<>();
   private final int[] levels = new int[Level.values().length];
@@ -56,7 +57,8 @@ public final class Timeline implements Observer {
       }
       if (runner.getPhase() == RunnerPhase.STARTING) {
         starting.add(id);
-      } else if (runner.getPhase() == RunnerPhase.READY || runner.getPhase() == RunnerPhase.DRAINING) {
+      } else if (runner.getPhase() == RunnerPhase.READY
+          || runner.getPhase() == RunnerPhase.DRAINING) {
         ready.add(id);
       }
     }
@@ -77,11 +79,13 @@ public final class Timeline implements Observer {
 
   @Override
   public void command(Command command) {
-    if (command.getBody() instanceof LaunchRunner launch && !billed.containsKey(launch.getRunner())) {
+    if (command.getBody() instanceof LaunchRunner launch
+        && !billed.containsKey(launch.getRunner())) {
       billed.put(launch.getRunner(), launch.getPlacement().getProvisioner());
       starting.add(launch.getRunner());
       buckets(command.getTime()).started(command.getTime());
-    } else if (command.getBody() instanceof StopRunner stop && Objects.equals(stop.getProvisioner(), billed.get(stop.getRunner()))) {
+    } else if (command.getBody() instanceof StopRunner stop
+        && Objects.equals(stop.getProvisioner(), billed.get(stop.getRunner()))) {
       starting.remove(stop.getRunner());
       ready.remove(stop.getRunner());
     }
@@ -110,7 +114,8 @@ public final class Timeline implements Observer {
         && heartbeat.getPhase() == WorkerPhase.READY
         && starting.remove(heartbeat.getRunner())) {
       ready.add(heartbeat.getRunner());
-    } else if (event.getBody() instanceof RunnerGone gone && billed.remove(gone.getRunner(), gone.getProvisioner())) {
+    } else if (event.getBody() instanceof RunnerGone gone
+        && billed.remove(gone.getRunner(), gone.getProvisioner())) {
       starting.remove(gone.getRunner());
       ready.remove(gone.getRunner());
     }
@@ -124,6 +129,7 @@ public final class Timeline implements Observer {
     return all;
   }
 
+  @SuppressWarnings("EnumOrdinal") // Ordinals index arrays in memory and are never stored.
   private void mark(long time) {
     levels[Level.IN_FLIGHT.ordinal()] = queued.size() + running.size();
     levels[Level.QUEUED.ordinal()] = queued.size();

@@ -43,7 +43,8 @@ public record UsageReport(
    * its own time, so while runners run, a span that is open at its end stops there.
    */
   public static Optional<UsageReport> of(AppView latest, LogSource source, Span span, long now) {
-    boolean resting = latest.getRunners().stream().allMatch(r -> r.getPhase() == RunnerPhase.PENDING);
+    boolean resting =
+        latest.getRunners().stream().allMatch(r -> r.getPhase() == RunnerPhase.PENDING);
     boolean viewSuffices = resting ? span.to() >= latest.getTime() : span.to() == Long.MAX_VALUE;
     long to = resting ? Math.min(span.to(), Math.max(now, latest.getTime())) : latest.getTime();
     if (viewSuffices && span.from() == Long.MIN_VALUE) {

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 /** The state that both runs begin from. Before the first deploy it is empty, and has no view. */
 record Beginning(String app, long time, List<StateEntry> state, @Nullable AppView view) {
   static Beginning of(String app, Playback playback, long time) {
-    return new Beginning(app, time, playback.engine().snapshot(), playback.viewAt(time).orElse(null));
+    return new Beginning(
+        app, time, playback.engine().snapshot(), playback.viewAt(time).orElse(null));
   }
 
   boolean isDeployed() {

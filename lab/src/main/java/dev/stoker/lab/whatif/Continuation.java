@@ -15,6 +15,7 @@ import dev.stoker.avro.RunAttempt;
 import dev.stoker.avro.RunnerGone;
 import dev.stoker.avro.RunnerPhase;
 import dev.stoker.avro.RunnerView;
+import dev.stoker.avro.ServerExited;
 import dev.stoker.avro.StateEntry;
 import dev.stoker.avro.Tick;
 import dev.stoker.avro.WorkerPhase;
@@ -57,7 +58,9 @@ final class Continuation implements Observer {
     machines = new Machines(recording.runners.ceilings(), this::at);
   }
 
-  /** The first state, with runners that are heard from as simulated ones are: only when they change. */
+  /**
+   * The first state, with runners that are heard from as simulated ones are: only when they change.
+   */
   List<StateEntry> state() {
     return StoredState.editRunners(
         recording.beginning.state(),
@@ -86,7 +89,11 @@ final class Continuation implements Observer {
   @Override
   public void assignment(Assignment assignment) {
     if (assignment.getBody() instanceof RunAttempt attempt) {
-      run(assignment.getRunner(), attempt.getRequestId(), attempt.getAttempt(), assignment.getTime());
+      run(
+          assignment.getRunner(),
+          attempt.getRequestId(),
+          attempt.getAttempt(),
+          assignment.getTime());
     }
   }
 
@@ -130,32 +137,52 @@ final class Continuation implements Observer {
     } else if (runner.getPhase() == RunnerPhase.STOPPING) {
       at(runner.getSince() + recording.runners.stopMillis(), gone(id, runner.getPlacement()));
     }
-    runner.getAbandoned().forEach(
-        attempt -> at(start, new AttemptFinished(id, attempt.getRequestId(), attempt.getAttempt(), AttemptOutcome.CANCELLED, null, null, 0L, 0L)));
+    runner
+        .getAbandoned()
+        .forEach(
+            attempt ->
+                at(
+                    start,
+                    new AttemptFinished(
+                        id,
+                        attempt.getRequestId(),
+                        attempt.getAttempt(),
+                        AttemptOutcome.CANCELLED,
+                        null,
+                        null,
+                        0L,
+                        0L)));
   }
 
   /** The simulator answers for the trace's own requests. The engine ignores a repeated report. */
   private void run(String runner, String requestId, int attempt, long since) {
     Long millis = durations.get(requestId);
     if (millis != null) {
-      at(since + millis, new AttemptFinished(runner, requestId, attempt, AttemptOutcome.ANSWERED, OK, null, millis, 0L));
+      at(
+          since + millis,
+          new AttemptFinished(
+              runner, requestId, attempt, AttemptOutcome.ANSWERED, OK, null, millis, 0L));
     }
   }
 
   /** The runner of the same name if it is in the same stage, or else the oldest that is. */
   private void strike(Mishap mishap, Engine engine) {
     RunnerPhase stage = mishap.starting() ? RunnerPhase.STARTING : RunnerPhase.READY;
-    DrainRequested drain = mishap.drain();
     engine.view().getRunners().stream()
         .filter(runner -> runner.getPhase() == stage)
         .min(Comparator.comparing((RunnerView runner) -> !runner.getId().equals(mishap.runner())))
-        .ifPresent(
-            runner ->
-                at(
-                    mishap.time(),
-                    drain == null
-                        ? gone(runner.getId(), runner.getPlacement())
-                        : new DrainRequested(runner.getId(), drain.getCause(), drain.getWithinMillis())));
+        .ifPresent(runner -> strike(mishap, runner));
+  }
+
+  private void strike(Mishap mishap, RunnerView runner) {
+    String id = runner.getId();
+    DrainRequested drain = mishap.drain();
+    if (drain == null) {
+      at(mishap.time(), new ServerExited(id, null, "it failed as recorded", List.of()));
+      at(recording.runners.goneAt(mishap, recording.end()), gone(id, runner.getPlacement()));
+    } else {
+      at(mishap.time(), new DrainRequested(id, drain.getCause(), drain.getWithinMillis()));
+    }
   }
 
   /** One at a time, so that two failures of one instant take two runners. */

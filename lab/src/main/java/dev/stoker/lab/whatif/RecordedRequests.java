@@ -55,7 +55,8 @@ final class RecordedRequests {
   static boolean isInvalid(Result result) {
     Failure failure = result.getFailure();
     return failure != null
-        && (failure.getKind() == FailureKind.INVALID || failure.getKind() == FailureKind.UNKNOWN_APP);
+        && (failure.getKind() == FailureKind.INVALID
+            || failure.getKind() == FailureKind.UNKNOWN_APP);
   }
 
   void submitted(RequestSubmitted request) {
@@ -79,7 +80,8 @@ final class RecordedRequests {
       open.remove(result.getRequestId());
       request.tokens = result.getTokens();
       if (request.runningSince != NONE) {
-        // Not the server's own figure: the slot is also taken while the order and the report travel.
+        // Not the server's own figure: the slot is also taken while the order and the report
+        // travel.
         request.duration = result.getTime() - request.runningSince;
         durations.recordValue(request.duration);
       } else if (result.getStatus() == RequestStatus.CANCELLED) {
@@ -93,7 +95,10 @@ final class RecordedRequests {
     long typical = typicalMillis();
     for (Request each : arrived) {
       trace.add(
-          Math.max(0, each.arrival - start), duration(each, end, typical), each.tokens, each.cancelAfter);
+          Math.max(0, each.arrival - start),
+          duration(each, end, typical),
+          each.tokens,
+          each.cancelAfter);
     }
     return trace.build();
   }
@@ -120,7 +125,10 @@ final class RecordedRequests {
               typicalMillis()));
     }
     if (special > 0) {
-      lines.add("Priorities, runner hints and start deadlines (on " + special + " of the requests) are left out.");
+      lines.add(
+          "Priorities, runner hints and start deadlines (on "
+              + special
+              + " of the requests) are left out.");
     }
     return lines;
   }
@@ -131,7 +139,10 @@ final class RecordedRequests {
     }
     if (arrived.size() == mostRequests) {
       throw new LogException(
-          String.format(Locale.ROOT, "the span has more than %,d requests; choose a shorter one", mostRequests));
+          String.format(
+              Locale.ROOT,
+              "the span has more than %,d requests; choose a shorter one",
+              mostRequests));
     }
     var request = new Request();
     request.arrival = result.getSubmittedAt();
@@ -150,6 +161,8 @@ final class RecordedRequests {
     if (request.duration != NONE) {
       return request.duration;
     }
-    return request.runningSince == NONE ? typical : Math.max(typical, end - request.runningSince + 1);
+    return request.runningSince == NONE
+        ? typical
+        : Math.max(typical, end - request.runningSince + 1);
   }
 }

@@ -16,10 +16,10 @@ import dev.stoker.lab.log.Times;
 import dev.stoker.lab.sim.LoadModel;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
-import java.util.HashSet;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
@@ -54,12 +54,14 @@ final class RecordedRunners {
   private final NavigableMap<Long, Integer> ceilings = new TreeMap<>();
   private final List<Life> launches = new ArrayList<>();
   private final List<Mishap> mishaps = new ArrayList<>();
+  private final Map<String, Long> goneAfterFailure = new HashMap<>();
   private final LongSummaryStatistics stops = new LongSummaryStatistics();
   private final LineFit cpu = new LineFit();
   private final LineFit memory = new LineFit();
   private final @Nullable Long earlierColdStart;
 
-  RecordedRunners(String app, long start, List<RunnerState> fleet, @Nullable Long earlierColdStart) {
+  RecordedRunners(
+      String app, long start, List<RunnerState> fleet, @Nullable Long earlierColdStart) {
     this.earlierColdStart = earlierColdStart;
     for (RunnerState runner : fleet) {
       if (runner.getPhase() != RunnerPhase.PENDING) {
@@ -81,7 +83,8 @@ final class RecordedRunners {
     long time = command.getTime();
     if (command.getBody() instanceof StartRunner start) {
       unplaced.add(start.getRunner());
-    } else if (command.getBody() instanceof LaunchRunner launch && !alive.containsKey(launch.getRunner())) {
+    } else if (command.getBody() instanceof LaunchRunner launch
+        && !alive.containsKey(launch.getRunner())) {
       var life = new Life();
       life.provisioner = launch.getPlacement().getProvisioner();
       life.launchedAt = time;
@@ -106,7 +109,9 @@ final class RecordedRunners {
       Life life = alive.get(gone.getRunner());
       if (life != null && life.provisioner.equals(gone.getProvisioner())) {
         alive.remove(gone.getRunner());
-        if (life.stoppedAt != NONE && !life.faulty) {
+        if (life.faulty) {
+          goneAfterFailure.put(gone.getRunner(), time);
+        } else if (life.stoppedAt != NONE) {
           stops.accept(Math.max(0, time - life.stoppedAt));
         }
       }
@@ -157,6 +162,11 @@ final class RecordedRunners {
     return mishaps;
   }
 
+  /** When a runner that failed was gone; until then it counted toward the maximum. */
+  long goneAt(Mishap failure, long end) {
+    return goneAfterFailure.getOrDefault(failure.runner(), end);
+  }
+
   LoadModel load() {
     return new LoadModel(cpu.base(), cpu.slope(), memory.base(), memory.slope());
   }
@@ -166,9 +176,14 @@ final class RecordedRunners {
     String typical = Times.length(typicalColdStart());
     int measured = measuredColdStarts().length;
     if (measured > 0) {
-      lines.add("Cold starts repeat the recorded ones in order (%d measured, median %s).".formatted(measured, typical));
+      lines.add(
+          "Cold starts repeat the recorded ones in order (%d measured, median %s)."
+              .formatted(measured, typical));
     } else if (earlierColdStart != null) {
-      lines.add("No start finished in the span, so a cold start takes the earlier average, " + typical + ".");
+      lines.add(
+          "No start finished in the span, so a cold start takes the earlier average, "
+              + typical
+              + ".");
     } else {
       lines.add("No start has ever finished, so a cold start is a guess: " + typical + ".");
     }
@@ -180,7 +195,9 @@ final class RecordedRunners {
         "While a real start was waiting for a machine (%s in all), the app gets no more runners than it had. At other times it gets all it asks for."
             .formatted(Times.length(shortMillis(end))));
     if (!mishaps.isEmpty()) {
-      lines.add("Runner failures and drains (%d) strike at the same times, if there is a runner in the same stage.".formatted(mishaps.size()));
+      lines.add(
+          "Runner failures and drains (%d) strike at the same times, if there is a runner in the same stage."
+              .formatted(mishaps.size()));
     }
     return lines;
   }

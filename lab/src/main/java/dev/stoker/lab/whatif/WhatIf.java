@@ -51,7 +51,8 @@ public final class WhatIf {
     var continuation = new Continuation(recording, alternative);
     engine = Playback.restore(recording.beginning.app(), continuation.state(), Engine.VERSION);
     assumptions.addAll(change.notes());
-    assumptions.add("Callers send the same requests at the same times, their retries included, whatever the answers.");
+    assumptions.add(
+        "Callers send the same requests at the same times, their retries included, whatever the answers.");
     assumptions.addAll(recording.requests.assumptions());
     assumptions.addAll(recording.runners.assumptions(recording.end()));
     simulation().observer(continuation).run();
@@ -113,7 +114,9 @@ public final class WhatIf {
   /** Heartbeats cost time, so they are simulated only if something scales on them. */
   private LoadModel loadModel() {
     List<Metric> metrics =
-        Stream.concat(Stream.of(recording.firstConfig), recording.changes.stream().map(Recording.Change::config))
+        Stream.concat(
+                Stream.of(recording.firstConfig),
+                recording.changes.stream().map(Recording.Change::config))
             .flatMap(config -> altered(config).getScaling().getTargets().stream())
             .map(target -> target.getMetric())
             .toList();
@@ -125,11 +128,16 @@ public final class WhatIf {
     LoadModel model = recording.runners.load();
     if ((cpu && model.idleMillicores() + model.millicoresPerRequest() == 0)
         || (memory && model.idleBytes() + model.bytesPerRequest() == 0)) {
-      throw new LogException("the app would scale on CPU or memory, but no runner reported any in the span; choose a longer one");
+      throw new LogException(
+          "the app would scale on CPU or memory, but no runner reported any in the span; choose a longer one");
     }
     assumptions.add(
         "A runner uses %d millicores and %d MiB, plus %d millicores and %d MiB for each request it holds: the line that best fits the heartbeats."
-            .formatted(model.idleMillicores(), model.idleBytes() >> 20, model.millicoresPerRequest(), model.bytesPerRequest() >> 20));
+            .formatted(
+                model.idleMillicores(),
+                model.idleBytes() >> 20,
+                model.millicoresPerRequest(),
+                model.bytesPerRequest() >> 20));
     return model;
   }
 
@@ -140,7 +148,8 @@ public final class WhatIf {
               .formatted(recording.changes.size()));
     }
     if (conflicted) {
-      assumptions.add("Where the new values contradict the settings of the time, the latest configuration stands in.");
+      assumptions.add(
+          "Where the new values contradict the settings of the time, the latest configuration stands in.");
     }
   }
 }

@@ -43,10 +43,14 @@ public record WhatIfReport(
     return rows;
   }
 
-  private List<String> row(String name, ToDoubleFunction<Outcome> figure, DoubleFunction<String> words) {
+  private List<String> row(
+      String name, ToDoubleFunction<Outcome> figure, DoubleFunction<String> words) {
     double was = figure.applyAsDouble(actual);
     double would = figure.applyAsDouble(alternative);
-    String change = was == 0 || was == would ? "" : String.format(Locale.ROOT, "%+,.1f%%", 100 * (would - was) / was);
+    String change =
+        was == 0 || was == would
+            ? ""
+            : String.format(Locale.ROOT, "%+,.1f%%", 100 * (would - was) / was);
     return List.of(name, words.apply(was), words.apply(would), change);
   }
 

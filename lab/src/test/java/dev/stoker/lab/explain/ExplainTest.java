@@ -33,15 +33,19 @@ class ExplainTest {
           .until(100);
 
   private static List<String> phases(RequestStory story) {
-    assertThat(story.phases().stream().mapToLong(RequestStory.Phase::millis).sum()).isEqualTo(story.totalMillis());
-    return story.phases().stream().map(phase -> phase.kind() + " " + phase.millis() / 1000).toList();
+    assertThat(story.phases().stream().mapToLong(RequestStory.Phase::millis).sum())
+        .isEqualTo(story.totalMillis());
+    return story.phases().stream()
+        .map(phase -> phase.kind() + " " + phase.millis() / 1000)
+        .toList();
   }
 
   @Test
   void aColdRequestWaitsForTheDelayAMachineAndTheStart() {
     var story = RequestStory.of(log, Span.ALL, "first");
 
-    assertThat(phases(story)).containsExactly("QUEUE 2", "CAPACITY 3", "COLD_START 20", "ATTEMPT 5");
+    assertThat(phases(story))
+        .containsExactly("QUEUE 2", "CAPACITY 3", "COLD_START 20", "ATTEMPT 5");
     assertThat(story.phases().get(0).detail()).contains("scaling_delay");
     assertThat(story.outcome()).startsWith("answered 200");
   }
@@ -50,10 +54,14 @@ class ExplainTest {
   void eachAttemptIsShownWithTheRuleThatHeldTheCount() {
     var story = RequestStory.of(log, new Span(time(20), time(53)), "second");
 
-    assertThat(phases(story)).containsExactly("COLD_START 15", "QUEUE 5", "ATTEMPT 1", "CAPACITY 3", "COLD_START 6", "ATTEMPT 3");
-    assertThat(story.phases().get(2).detail()).startsWith("attempt 1 on app-1: runner app-1 failed");
+    assertThat(phases(story))
+        .containsExactly(
+            "COLD_START 15", "QUEUE 5", "ATTEMPT 1", "CAPACITY 3", "COLD_START 6", "ATTEMPT 3");
+    assertThat(story.phases().get(2).detail())
+        .startsWith("attempt 1 on app-1: runner app-1 failed");
     assertThat(story.waitedBecause().rule()).isEqualTo(Rule.MAXIMUM);
-    assertThat(story.waitedBecause().obstacles()).anyMatch(each -> each.contains("the maximum is 1"));
+    assertThat(story.waitedBecause().obstacles())
+        .anyMatch(each -> each.contains("the maximum is 1"));
   }
 
   @Test
@@ -74,7 +82,10 @@ class ExplainTest {
 
   @Test
   void aRefusalGivesItsCause() {
-    var full = MemoryLog.deployed("max_runners=1", "refuse_at_capacity=true").at(1, request("a")).at(2, request("b"));
+    var full =
+        MemoryLog.deployed("max_runners=1", "refuse_at_capacity=true")
+            .at(1, request("a"))
+            .at(2, request("b"));
 
     var story = RequestStory.of(full, Span.ALL, "b");
     assertThat(story.outcome()).contains("capacity of 1 request");
@@ -83,7 +94,8 @@ class ExplainTest {
 
   @Test
   void anUnknownRequestIsNamed() {
-    assertThatThrownBy(() -> RequestStory.of(log, Span.ALL, "other")).hasMessageStartingWith("no request other");
+    assertThatThrownBy(() -> RequestStory.of(log, Span.ALL, "other"))
+        .hasMessageStartingWith("no request other");
   }
 
   @Test

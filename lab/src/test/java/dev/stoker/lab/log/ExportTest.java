@@ -8,8 +8,8 @@ import static dev.stoker.lab.log.MemoryLog.offer;
 import static dev.stoker.lab.log.MemoryLog.ready;
 import static dev.stoker.lab.log.MemoryLog.request;
 import static dev.stoker.lab.log.MemoryLog.time;
-import static org.assertj.core.api.Assertions.assertThat;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.avro.AppConfig;
@@ -35,7 +35,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class ExportTest {
   private static final List<String> SECRETS =
-      List.of("token-one", "token-two", "private-path", "private-header", "private-hook", "private-output", "body of", "answer to");
+      List.of(
+          "token-one",
+          "token-two",
+          "private-path",
+          "private-header",
+          "private-hook",
+          "private-output",
+          "body of",
+          "answer to");
 
   @TempDir Path folder;
 
@@ -122,10 +130,25 @@ class ExportTest {
     hook.setWebhook(new Webhook("u".repeat(2049), "stoker"));
     var large = answer(1, "fits", 1);
     large.getResponse().setBody(bytes("r".repeat(300_000)));
-    MemoryLog log = MemoryLog.deployed().at(1, body).at(2, head).at(3, hook).at(4, request("fits")).at(5, offer(1, "h100")).at(6, ready(1)).at(7, large);
+    MemoryLog log =
+        MemoryLog.deployed()
+            .at(1, body)
+            .at(2, head)
+            .at(3, hook)
+            .at(4, request("fits"))
+            .at(5, offer(1, "h100"))
+            .at(6, ready(1))
+            .at(7, large);
 
-    assertThat(log.steps.stream().flatMap(step -> step.getResults().stream()).filter(result -> result.getFailure() != null)).hasSize(4);
-    assertThat(Replay.run(log.export(folder.resolve("log.avro"), Span.ALL, false), Span.ALL).differences()).isZero();
+    assertThat(
+            log.steps.stream()
+                .flatMap(step -> step.getResults().stream())
+                .filter(result -> result.getFailure() != null))
+        .hasSize(4);
+    assertThat(
+            Replay.run(log.export(folder.resolve("log.avro"), Span.ALL, false), Span.ALL)
+                .differences())
+        .isZero();
   }
 
   @Test
@@ -134,7 +157,9 @@ class ExportTest {
     secretive().export(file, Span.ALL, false);
     byte[] whole = Files.readAllBytes(file);
 
-    for (int length = whole.length - 1; length >= 0; length -= length > whole.length - 40 ? 1 : 397) {
+    for (int length = whole.length - 1;
+        length >= 0;
+        length -= length > whole.length - 40 ? 1 : 397) {
       Files.write(file, Arrays.copyOf(whole, length));
       assertThatThrownBy(() -> Replay.run(new ExportFile(file), Span.ALL))
           .isInstanceOf(LogException.class)
@@ -147,7 +172,8 @@ class ExportTest {
     Path file = folder.resolve("log.avro");
     secretive().export(file, Span.ALL, false);
     byte[] whole = Files.readAllBytes(file);
-    int data = new String(whole, ISO_8859_1).indexOf(new String(whole, whole.length - 16, 16, ISO_8859_1));
+    int data =
+        new String(whole, ISO_8859_1).indexOf(new String(whole, whole.length - 16, 16, ISO_8859_1));
     var random = new Random(1);
 
     for (int i = 0; i < 60; i++) {
@@ -174,13 +200,17 @@ class ExportTest {
       new ExportWriter(out, header, List.of()).finish();
     }
 
-    assertThatThrownBy(() -> new ExportFile(file)).hasMessageContaining("export format 2").hasMessageContaining("up to 1");
+    assertThatThrownBy(() -> new ExportFile(file))
+        .hasMessageContaining("export format 2")
+        .hasMessageContaining("up to 1");
   }
 
   @Test
   void aTimeBeforeTheFileNamesItsBeginning() {
-    var export = secretive().export(folder.resolve("log.avro"), new Span(time(10), time(20)), false);
+    var export =
+        secretive().export(folder.resolve("log.avro"), new Span(time(10), time(20)), false);
 
-    assertThatThrownBy(() -> Replay.run(export, new Span(time(1), time(5)))).hasMessageContaining("begins at " + Times.local(time(10)));
+    assertThatThrownBy(() -> Replay.run(export, new Span(time(1), time(5))))
+        .hasMessageContaining("begins at " + Times.local(time(10)));
   }
 }

@@ -59,7 +59,10 @@ public final class MemoryLog implements LogSource {
 
   /** fal's defaults, with settings written as key=value. */
   public static AppConfig config(String... settings) {
-    var values = Arrays.stream(settings).map(each -> each.split("=", 2)).collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
+    var values =
+        Arrays.stream(settings)
+            .map(each -> each.split("=", 2))
+            .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
     return Settings.change(Settings.defaults(Profile.FAL), values).config();
   }
 
@@ -74,16 +77,19 @@ public final class MemoryLog implements LogSource {
 
   public static RequestSubmitted request(String id) {
     var payload = new Payload("POST", "/", List.of(), bytes("body of " + id), null);
-    return new RequestSubmitted(id, payload, RequestKind.CALL, Priority.NORMAL, null, null, true, false, null);
+    return new RequestSubmitted(
+        id, payload, RequestKind.CALL, Priority.NORMAL, null, null, true, false, null);
   }
 
   public static AttemptFinished answer(int runner, String id, int attempt) {
     var response = new Response(200, List.of(), bytes("answer to " + id), null);
-    return new AttemptFinished(APP + "-" + runner, id, attempt, AttemptOutcome.ANSWERED, response, null, 500L, 0L);
+    return new AttemptFinished(
+        APP + "-" + runner, id, attempt, AttemptOutcome.ANSWERED, response, null, 500L, 0L);
   }
 
   public static CapacityOffered offer(int runner, String machineType) {
-    return new CapacityOffered(APP + "-" + runner, new Placement("p", "host", machineType, Tier.PROTECTED, List.of()));
+    return new CapacityOffered(
+        APP + "-" + runner, new Placement("p", "host", machineType, Tier.PROTECTED, List.of()));
   }
 
   public static Heartbeat ready(int runner) {
@@ -119,7 +125,15 @@ public final class MemoryLog implements LogSource {
     // Other apps share the partition, so offsets have gaps.
     long offset = 3L * steps.size();
     engine.apply(event, time, offset, out);
-    steps.add(new Step(offset, time, event, out.decisions(), out.commands(), out.assignments(), out.results()));
+    steps.add(
+        new Step(
+            offset,
+            time,
+            event,
+            out.decisions(),
+            out.commands(),
+            out.assignments(),
+            out.results()));
   }
 
   public ExportFile export(Path file, Span span, boolean bodies) {

@@ -4,6 +4,7 @@ import dev.stoker.avro.Assignment;
 import dev.stoker.avro.Command;
 import dev.stoker.avro.Decision;
 import dev.stoker.avro.Event;
+import dev.stoker.avro.Heartbeat;
 import dev.stoker.avro.Result;
 import dev.stoker.avro.Step;
 import dev.stoker.engine.Engine;
@@ -19,12 +20,14 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.avro.specific.SpecificRecordBase;
-import dev.stoker.avro.Heartbeat;
 import java.util.Random;
 import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecordBase;
 
-/** Turns a simulation into the steps of a log. As a program, it writes the export that bench/replay times. */
+/**
+ * Turns a simulation into the steps of a log. As a program, it writes the export that bench/replay
+ * times.
+ */
 public final class SimulatedLog implements Observer {
   private final Consumer<Step> sink;
   private Produced out = new Produced();
@@ -38,7 +41,9 @@ public final class SimulatedLog implements Observer {
   public static void main(String[] args) throws IOException {
     Trace trace = bursts(Integer.parseInt(args[0]), 1);
     try (var file = new BufferedOutputStream(Files.newOutputStream(Path.of(args[1])))) {
-      var writer = new ExportWriter(file, MemoryLog.header(MemoryLog.START + trace.lastArrivalMillis()), List.of());
+      var writer =
+          new ExportWriter(
+              file, MemoryLog.header(MemoryLog.START + trace.lastArrivalMillis()), List.of());
       Consumer<Step> append =
           step -> {
             try {
@@ -72,7 +77,9 @@ public final class SimulatedLog implements Observer {
   /** The simulation's log, with request ids that another simulation will not use again. */
   public static MemoryLog of(Simulation simulation) {
     List<Step> steps = new ArrayList<>();
-    simulation.startAt(Instant.ofEpochMilli(MemoryLog.START)).observer(new SimulatedLog(steps::add));
+    simulation
+        .startAt(Instant.ofEpochMilli(MemoryLog.START))
+        .observer(new SimulatedLog(steps::add));
     var log = new MemoryLog();
     log.header.setEndTime(MemoryLog.START + simulation.run().endMillis());
     for (Step step : steps) {
@@ -94,7 +101,15 @@ public final class SimulatedLog implements Observer {
 
   @Override
   public void applied(Event event, long timestamp, Engine engine) {
-    sink.accept(new Step(offset++, timestamp, event, out.decisions(), out.commands(), out.assignments(), out.results()));
+    sink.accept(
+        new Step(
+            offset++,
+            timestamp,
+            event,
+            out.decisions(),
+            out.commands(),
+            out.assignments(),
+            out.results()));
     out = new Produced();
   }
 

@@ -31,7 +31,10 @@ class ReplayTest {
           .until(12);
 
   private Step stepAt(double seconds) {
-    return log.steps.stream().filter(step -> step.getTime() == time(seconds)).findFirst().orElseThrow();
+    return log.steps.stream()
+        .filter(step -> step.getTime() == time(seconds))
+        .findFirst()
+        .orElseThrow();
   }
 
   private ReplayReport replay() {
@@ -64,7 +67,9 @@ class ReplayTest {
     assertThat(first.kind()).isEqualTo("command");
     assertThat(first.logOffset()).isEqualTo(stepAt(3).getOffset());
     assertThat(first.fields()).containsExactly("body.placement.machine_type");
-    assertThat(first.events()).extracting(Difference.LoggedEvent::type).containsExactly("Deployed", "RequestSubmitted", "RequestSubmitted", "CapacityOffered");
+    assertThat(first.events())
+        .extracting(Difference.LoggedEvent::type)
+        .containsExactly("Deployed", "RequestSubmitted", "RequestSubmitted", "CapacityOffered");
   }
 
   @Test
@@ -90,7 +95,9 @@ class ReplayTest {
   void outputsWithoutTheirEventDiffer() {
     stepAt(6).setEvent(null);
 
-    assertThat(replay().firstDifference()).returns("result", Difference::kind).returns(null, Difference::replayed);
+    assertThat(replay().firstDifference())
+        .returns("result", Difference::kind)
+        .returns(null, Difference::replayed);
   }
 
   @Test
@@ -114,7 +121,9 @@ class ReplayTest {
   void outputsThatRetentionRemovedAreUncheckedAndLaterOnesAreNot() {
     log.header.getHorizons().setResults(List.of(time(2)));
     stepAt(1).getResults().clear();
-    assertThat(replay()).returns(0L, ReplayReport::differences).returns(2L, ReplayReport::unchecked);
+    assertThat(replay())
+        .returns(0L, ReplayReport::differences)
+        .returns(2L, ReplayReport::unchecked);
 
     stepAt(5).getResults().clear();
     assertThat(replay().differences()).isEqualTo(1);
@@ -125,7 +134,15 @@ class ReplayTest {
     var broken = new RequestSubmitted();
     broken.setRequestId("no payload");
     long offset = stepAt(2).getOffset() + 1;
-    var step = new Step(offset, time(2.5), new Event("app", broken), List.of(), List.of(), List.of(), List.of());
+    var step =
+        new Step(
+            offset,
+            time(2.5),
+            new Event("app", broken),
+            List.of(),
+            List.of(),
+            List.of(),
+            List.of());
     log.steps.add(log.steps.indexOf(stepAt(3)), step);
 
     assertThat(replay().engineFailedAt()).containsExactly(offset);
@@ -134,6 +151,7 @@ class ReplayTest {
 
   @Test
   void anAppThatWasNeverDeployedIsAnErrorAndNotASuccess() {
-    assertThatThrownBy(() -> Replay.run(new MemoryLog(), Span.ALL)).hasMessageContaining("no app app");
+    assertThatThrownBy(() -> Replay.run(new MemoryLog(), Span.ALL))
+        .hasMessageContaining("no app app");
   }
 }

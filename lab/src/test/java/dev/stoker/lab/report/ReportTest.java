@@ -38,9 +38,17 @@ class ReportTest {
 
   @Test
   void cloudsShareOneSortedAxis() throws IOException {
-    var frontier = new Chart.Cloud("frontier", true, List.of(new Chart.Point(5, 50, "b"), new Chart.Point(1, 90, "a")));
-    var others = new Chart.Cloud("others", false, List.of(new Chart.Point(3, 99, "c"), new Chart.Point(Double.NaN, 1, "d")));
-    var chart = Chart.scatter("t", "late", Chart.Unit.PERCENT, "cost", Chart.Unit.NUMBER, List.of(frontier, others));
+    var frontier =
+        new Chart.Cloud(
+            "frontier", true, List.of(new Chart.Point(5, 50, "b"), new Chart.Point(1, 90, "a")));
+    var others =
+        new Chart.Cloud(
+            "others",
+            false,
+            List.of(new Chart.Point(3, 99, "c"), new Chart.Point(Double.NaN, 1, "d")));
+    var chart =
+        Chart.scatter(
+            "t", "late", Chart.Unit.PERCENT, "cost", Chart.Unit.NUMBER, List.of(frontier, others));
 
     JsonNode drawn = written(new HtmlReport("", "").chart(chart)).at("/parts/0/chart");
     assertThat(drawn.path("notes")).hasToString("[\"a\",\"c\",\"b\"]");
@@ -55,13 +63,23 @@ class ReportTest {
       trace.add(month / 2 + 1, 100);
     }
     var timeline = new Timeline();
-    Simulation.of(config("max_runners=3"), trace.build()).coldStartMillis(1000).untilMillis(month).observer(timeline).run();
+    Simulation.of(config("max_runners=3"), trace.build())
+        .coldStartMillis(1000)
+        .untilMillis(month)
+        .observer(timeline)
+        .run();
 
     Buckets buckets = timeline.finish(month);
-    assertThat(buckets.peaks(Level.IN_FLIGHT)).hasSizeBetween(300, 600).filteredOn(peak -> peak > 0).containsExactly(7.0);
+    assertThat(buckets.peaks(Level.IN_FLIGHT))
+        .hasSizeBetween(300, 600)
+        .filteredOn(peak -> peak > 0)
+        .containsExactly(7.0);
     assertThat(buckets.peaks(Level.READY)).filteredOn(peak -> peak > 0).containsExactly(3.0);
     assertThat(buckets.peaks(Level.BILLED)).filteredOn(peak -> peak > 0).containsExactly(3.0);
     assertThat(buckets.starts()).filteredOn(starts -> starts > 0).containsExactly(3.0);
-    assertThat(buckets.waitsP95()).filteredOn(Objects::nonNull).singleElement().matches(wait -> Math.abs(wait - 1.2) < 0.02);
+    assertThat(buckets.waitsP95())
+        .filteredOn(Objects::nonNull)
+        .singleElement()
+        .matches(wait -> Math.abs(wait - 1.2) < 0.02);
   }
 }

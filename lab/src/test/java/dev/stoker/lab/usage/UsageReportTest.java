@@ -32,7 +32,9 @@ class UsageReportTest {
   void timeIsSplitBothWaysAndRunsOnAfterTheLastEvent() {
     UsageReport usage = UsageReport.of(log, Span.ALL).orElseThrow();
 
-    assertThat(usage.machines()).containsExactly(new Machine("h100", 1000, 20, 30, 950, 0), new Machine("a10", 22, 5, 5, 10, 2));
+    assertThat(usage.machines())
+        .containsExactly(
+            new Machine("h100", 1000, 20, 30, 950, 0), new Machine("a10", 22, 5, 5, 10, 2));
     assertThat(usage)
         .returns(1022.0, UsageReport::runnerSeconds)
         .returns(35.0, UsageReport::activeSeconds)
@@ -56,16 +58,21 @@ class UsageReportTest {
 
   @Test
   void aViewWithRunnersCountsOnlyToItsOwnTime() {
-    var usage = UsageReport.of(Moment.viewAt(log, time(100)), log, Span.ALL, time(500)).orElseThrow();
+    var usage =
+        UsageReport.of(Moment.viewAt(log, time(100)), log, Span.ALL, time(500)).orElseThrow();
 
-    assertThat(usage).returns(time(100), UsageReport::to).returns(122.0, UsageReport::runnerSeconds);
+    assertThat(usage)
+        .returns(time(100), UsageReport::to)
+        .returns(122.0, UsageReport::runnerSeconds);
   }
 
   @Test
   void anAppAtRestNeedsNoLog() {
     var view = Moment.viewAt(MemoryLog.deployed(), time(0));
 
-    assertThat(UsageReport.of(view, new MemoryLog(), new Span(time(5), Long.MAX_VALUE), time(9)).orElseThrow())
+    assertThat(
+            UsageReport.of(view, new MemoryLog(), new Span(time(5), Long.MAX_VALUE), time(9))
+                .orElseThrow())
         .returns(time(9), UsageReport::to)
         .returns(0.0, UsageReport::runnerSeconds);
   }

@@ -34,22 +34,43 @@ class WhatIfTest {
   private static final Trace BURSTS = SimulatedLog.bursts(1600, 7);
 
   private static Simulation simulation(AppConfig config) {
-    return Simulation.of(config, BURSTS).stopMillis(700).untilMillis(BURSTS.lastArrivalMillis() + 200_000);
+    return Simulation.of(config, BURSTS)
+        .stopMillis(700)
+        .untilMillis(BURSTS.lastArrivalMillis() + 200_000);
   }
 
   private static WhatIfReport whatIf(MemoryLog log, double from, Map<String, String> settings) {
-    return new WhatIf(Recording.read(log, new Span(time(from), Long.MAX_VALUE)), settings).report(3600.0);
+    return new WhatIf(Recording.read(log, new Span(time(from), Long.MAX_VALUE)), settings)
+        .report(3600.0);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"keep_alive=20", "down_window=90", "max_wait=5s", "refuse_when_cold=true", "slots=4"})
+  @ValueSource(
+      strings = {
+        "keep_alive=20",
+        "down_window=90",
+        "max_wait=5s",
+        "refuse_when_cold=true",
+        "slots=4"
+      })
   void unchangedSettingsMatchTheActualFromAnyMoment(String setting) {
-    MemoryLog log = SimulatedLog.of(simulation(config("max_runners=12", setting)).coldStartMillis(nth -> 8_000 + nth * 997L % 6_000));
+    MemoryLog log =
+        SimulatedLog.of(
+            simulation(config("max_runners=12", setting))
+                .coldStartMillis(nth -> 8_000 + nth * 997L % 6_000));
 
     // In the cold start of a burst, at its height, and as it ebbs.
-    for (long from : new long[] {0, BURSTS.arrivalMillis(230), BURSTS.arrivalMillis(590), BURSTS.arrivalMillis(799) + 25_000}) {
+    for (long from :
+        new long[] {
+          0,
+          BURSTS.arrivalMillis(230),
+          BURSTS.arrivalMillis(590),
+          BURSTS.arrivalMillis(799) + 25_000
+        }) {
       WhatIfReport report = whatIf(log, from / 1e3, Map.of());
-      assertThat(report.alternative().runnerSeconds()).as("from " + from).isCloseTo(report.actual().runnerSeconds(), withinPercentage(2));
+      assertThat(report.alternative().runnerSeconds())
+          .as("from " + from)
+          .isCloseTo(report.actual().runnerSeconds(), withinPercentage(2));
       assertThat(report.alternative().requests()).isEqualTo(report.actual().requests());
       assertThat(report.alternative().failed()).isZero();
     }
@@ -57,13 +78,20 @@ class WhatIfTest {
 
   @Test
   void anAlternativeIsWhatTheOtherSettingsWouldHaveDone() {
-    MemoryLog log = SimulatedLog.of(simulation(config("max_runners=12", "keep_alive=5")).coldStartMillis(9_000));
+    MemoryLog log =
+        SimulatedLog.of(
+            simulation(config("max_runners=12", "keep_alive=5")).coldStartMillis(9_000));
     var truth = simulation(config("max_runners=12", "keep_alive=300")).coldStartMillis(9_000).run();
 
     WhatIfReport report = whatIf(log, 0, Map.of("keep_alive", "5m"));
-    assertThat(report.alternative().runnerSeconds()).isEqualTo(truth.runnerSeconds()).isGreaterThan(report.actual().runnerSeconds());
-    assertThat(report.alternative().coldStarts()).isEqualTo(truth.starts()).isLessThan(report.actual().coldStarts());
-    assertThat(report.alternative().cost()).isCloseTo(truth.runnerSeconds(), withinPercentage(1e-6));
+    assertThat(report.alternative().runnerSeconds())
+        .isEqualTo(truth.runnerSeconds())
+        .isGreaterThan(report.actual().runnerSeconds());
+    assertThat(report.alternative().coldStarts())
+        .isEqualTo(truth.starts())
+        .isLessThan(report.actual().coldStarts());
+    assertThat(report.alternative().cost())
+        .isCloseTo(truth.runnerSeconds(), withinPercentage(1e-6));
   }
 
   @Test
@@ -71,12 +99,16 @@ class WhatIfTest {
     AppConfig declared = config("min_runners=1", "max_runners=12", "slots=8", "metric_window=10");
     declared.getRunner().setCpuMillicores(4000);
     AppConfig config = Settings.change(declared, Map.of("targets", "cpu_utilization=50%")).config();
-    MemoryLog log = SimulatedLog.of(simulation(config).coldStartMillis(5_000).load(new LoadModel(100, 450, 0, 0)));
+    MemoryLog log =
+        SimulatedLog.of(
+            simulation(config).coldStartMillis(5_000).load(new LoadModel(100, 450, 0, 0)));
 
     WhatIfReport report = whatIf(log, BURSTS.arrivalMillis(350) / 1e3, Map.of());
     assertThat(report.actual().coldStarts()).isGreaterThan(10);
-    assertThat(report.alternative().runnerSeconds()).isCloseTo(report.actual().runnerSeconds(), withinPercentage(5));
-    assertThat(report.assumptions()).anyMatch(line -> line.contains("100 millicores") && line.contains("450 millicores"));
+    assertThat(report.alternative().runnerSeconds())
+        .isCloseTo(report.actual().runnerSeconds(), withinPercentage(5));
+    assertThat(report.assumptions())
+        .anyMatch(line -> line.contains("100 millicores") && line.contains("450 millicores"));
   }
 
   @Test
@@ -100,42 +132,69 @@ class WhatIfTest {
 
   @Test
   void machinesThatWereShortAreShortAgain() {
-    MemoryLog log = MemoryLog.deployed("min_runners=2", "max_runners=9").at(0, offer(1, "h100")).at(10, ready(1)).at(70, offer(2, "h100")).at(80, ready(2)).until(100);
+    MemoryLog log =
+        MemoryLog.deployed("min_runners=2", "max_runners=9")
+            .at(0, offer(1, "h100"))
+            .at(10, ready(1))
+            .at(70, offer(2, "h100"))
+            .at(80, ready(2))
+            .until(100);
 
     assertThat(whatIf(log, 0, Map.of()).alternative().runnerSeconds()).isEqualTo(130);
     assertThat(whatIf(log, 30, Map.of()).alternative().runnerSeconds()).isEqualTo(100);
     WhatIfReport more = whatIf(log, 0, Map.of("min_runners", "5"));
     assertThat(more.alternative().runnerSeconds()).isEqualTo(100 + 4 * 30);
-    assertThat(more.assumptions()).anyMatch(line -> line.contains("waiting for a machine (70.0 s in all)"));
+    assertThat(more.assumptions())
+        .anyMatch(line -> line.contains("waiting for a machine (70.0 s in all)"));
   }
 
   @Test
   void aRunnerTakenOverIsNotLostForItsSilence() {
     MemoryLog log = MemoryLog.deployed("min_runners=1").at(0, offer(1, "h100"));
     for (int second = 2; second <= 100; second += 2) {
-      log.at(second, new Heartbeat("app-1", (long) second, WorkerPhase.READY, List.of(), 0L, 0L, true));
+      log.at(
+          second,
+          new Heartbeat("app-1", (long) second, WorkerPhase.READY, List.of(), 0L, 0L, true));
     }
 
-    assertThat(whatIf(log, 11, Map.of()).alternative()).returns(0L, Outcome::coldStarts).returns(89.0, Outcome::runnerSeconds);
+    assertThat(whatIf(log, 11, Map.of()).alternative())
+        .returns(0L, Outcome::coldStarts)
+        .returns(89.0, Outcome::runnerSeconds);
   }
 
   @Test
   void newValuesOutlastRecordedChangesAndTheRestOfThemApplies() {
-    var more = Settings.change(config(), Map.of("min_runners", "3", "max_runners", "5")).toEvent("more");
-    MemoryLog log = MemoryLog.deployed().at(100, more).at(100, offer(1, "a10")).at(100, offer(2, "a10")).at(100, offer(3, "a10")).until(200);
+    var more =
+        Settings.change(config(), Map.of("min_runners", "3", "max_runners", "5")).toEvent("more");
+    MemoryLog log =
+        MemoryLog.deployed()
+            .at(100, more)
+            .at(100, offer(1, "a10"))
+            .at(100, offer(2, "a10"))
+            .at(100, offer(3, "a10"))
+            .until(200);
 
     assertThat(whatIf(log, 0, Map.of()).alternative().runnerSeconds()).isEqualTo(300);
-    assertThat(whatIf(log, 0, Map.of("min_runners", "1")).alternative().runnerSeconds()).isEqualTo(200);
+    assertThat(whatIf(log, 0, Map.of("min_runners", "1")).alternative().runnerSeconds())
+        .isEqualTo(200);
     WhatIfReport aboveTheOldMaximum = whatIf(log, 0, Map.of("min_runners", "4"));
     assertThat(aboveTheOldMaximum.alternative().runnerSeconds()).isEqualTo(800);
-    assertThat(aboveTheOldMaximum.assumptions()).anyMatch(line -> line.contains("contradict")).anyMatch(line -> line.contains("a guess"));
+    assertThat(aboveTheOldMaximum.assumptions())
+        .anyMatch(line -> line.contains("contradict"))
+        .anyMatch(line -> line.contains("a guess"));
   }
 
   @Test
   void aSpanThatBeginsWhileTheAppIsDeletedBeginsWithItsNextDeploy() {
-    MemoryLog log = MemoryLog.deployed().at(10, new Deleted("delete")).at(50, new Deployed("again", config(), false, false)).until(60);
+    MemoryLog log =
+        MemoryLog.deployed()
+            .at(10, new Deleted("delete"))
+            .at(50, new Deployed("again", config(), false, false))
+            .until(60);
 
-    assertThat(whatIf(log, 20, Map.of("min_runners", "1"))).returns(time(50), WhatIfReport::from).returns(10.0, each -> each.alternative().runnerSeconds());
+    assertThat(whatIf(log, 20, Map.of("min_runners", "1")))
+        .returns(time(50), WhatIfReport::from)
+        .returns(10.0, each -> each.alternative().runnerSeconds());
   }
 
   @Test
@@ -153,10 +212,16 @@ class WhatIfTest {
     Recording recording = Recording.read(log, Span.ALL);
     Trace trace = recording.trace();
     assertThat(trace.size()).isEqualTo(2);
-    assertThat(List.of(trace.arrivalMillis(0), trace.durationMillis(0), trace.durationMillis(1), trace.cancelAfterMillis(1)))
+    assertThat(
+            List.of(
+                trace.arrivalMillis(0),
+                trace.durationMillis(0),
+                trace.durationMillis(1),
+                trace.cancelAfterMillis(1)))
         .containsExactly(1000L, 2000L, 2000L, 3000L);
     assertThat(recording.coldStartMillis()).isEqualTo(7000);
     assertThat(recording.traceAssumptions()).anyMatch(line -> line.contains("(1 of 2)"));
-    assertThatThrownBy(() -> Recording.read(log, Span.ALL, 1)).hasMessageContaining("more than 1 requests");
+    assertThatThrownBy(() -> Recording.read(log, Span.ALL, 1))
+        .hasMessageContaining("more than 1 requests");
   }
 }

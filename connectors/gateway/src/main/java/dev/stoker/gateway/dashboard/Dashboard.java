@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 
-/** The operators' pages at {@code /}. Their files are public; what they show needs a key if callers do. */
+/**
+ * The operators' pages at {@code /}. Their files are public; what they show needs a key if callers
+ * do.
+ */
 public final class Dashboard {
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
@@ -35,8 +38,14 @@ public final class Dashboard {
   public AutoCloseable mount(Site site) {
     Router router = site.router();
     serveFiles(router);
-    router.get("/dashboard/api/apps").handler(site.caller()).handler(Replies.by(context -> overview(site, context)));
-    router.get("/dashboard/api/apps/:app").handler(site.caller()).handler(Replies.by(context -> app(site, context)));
+    router
+        .get("/dashboard/api/apps")
+        .handler(site.caller())
+        .handler(Replies.by(context -> overview(site, context)));
+    router
+        .get("/dashboard/api/apps/:app")
+        .handler(site.caller())
+        .handler(Replies.by(context -> app(site, context)));
     var form = new SettingsForm(site);
     adminPost(site, "what-if", form::preview);
     adminPost(site, "settings", form::apply);
@@ -59,10 +68,12 @@ public final class Dashboard {
 
   private Future<Void> app(Site site, RoutingContext context) {
     Range range = Range.named(context.queryParams().get("range"));
-    return Replies.json(context, 200, Pages.app(view(site, context), history, range, System.currentTimeMillis()));
+    return Replies.json(
+        context, 200, Pages.app(view(site, context), history, range, System.currentTimeMillis()));
   }
 
-  private static void adminPost(Site site, String name, BiFunction<RoutingContext, AppView, Future<?>> action) {
+  private static void adminPost(
+      Site site, String name, BiFunction<RoutingContext, AppView, Future<?>> action) {
     site.router()
         .post("/dashboard/api/apps/:app/" + name)
         .handler(site.admin())
@@ -70,12 +81,17 @@ public final class Dashboard {
         .handler(
             Replies.by(
                 context ->
-                    action.apply(context, view(site, context)).compose(answer -> Replies.json(context, 200, answer))));
+                    action
+                        .apply(context, view(site, context))
+                        .compose(answer -> Replies.json(context, 200, answer))));
   }
 
   private static AppView view(Site site, RoutingContext context) {
     String app = context.pathParam("app");
-    return site.views().get(app).orElseThrow(() -> new HttpError(404, "unknown_app", "no app is named " + HttpError.quote(app)));
+    return site.views()
+        .get(app)
+        .orElseThrow(
+            () -> new HttpError(404, "unknown_app", "no app is named " + HttpError.quote(app)));
   }
 
   private static void serveFiles(Router router) {

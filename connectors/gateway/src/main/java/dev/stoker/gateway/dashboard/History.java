@@ -3,8 +3,8 @@ package dev.stoker.gateway.dashboard;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Decision;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,21 +22,30 @@ final class History {
   private static final int TREND_PARTS = 60;
 
   /** What an app's page shows of the past. */
-  record Past(Map<String, List<@Nullable Number>> columns, List<Lanes.Lane> lanes, List<Decision> decisions) {}
+  record Past(
+      Map<String, List<@Nullable Number>> columns,
+      List<Lanes.Lane> lanes,
+      List<Decision> decisions) {}
 
   private static final class App {
-    final List<Series> series = Arrays.stream(Range.values()).map(Series::new).toList();
+    final Map<Range, Series> series = new EnumMap<>(Range.class);
     final Lanes lanes = new Lanes();
     final Deque<Decision> decisions = new ArrayDeque<>();
     long activeAt;
     long logOffset = -1;
+
+    Series series(Range range) {
+      return series.computeIfAbsent(range, Series::new);
+    }
 
     void add(AppView view) {
       if (view.getLogOffset() > logOffset) {
         logOffset = view.getLogOffset();
         activeAt = Math.max(activeAt, view.getTime());
         float[] values = Measure.of(view);
-        series.forEach(each -> each.add(view.getTime(), values));
+        for (Range range : Range.values()) {
+          series(range).add(view.getTime(), values);
+        }
         lanes.add(view);
       }
     }
@@ -73,15 +82,15 @@ final class History {
     }
     apps.put(latest.getApp(), app);
     return new Past(
-        app.series.get(range.ordinal()).columns(now),
+        app.series(range).columns(now),
         app.lanes.since(now - range.lengthMillis, now),
         List.copyOf(app.decisions));
   }
 
   /** Requests in flight over the last ten minutes. */
-  synchronized int[] trend(String name, long now) {
+  synchronized List<Integer> trend(String name, long now) {
     App app = apps.get(name);
-    return app == null ? new int[0] : app.series.get(Range.TEN_MINUTES.ordinal()).trend(now, TREND_PARTS);
+    return app == null ? List.of() : app.series(Range.TEN_MINUTES).trend(now, TREND_PARTS);
   }
 
   private @Nullable App admit(String name, long time) {

@@ -48,7 +48,8 @@ final class Lanes {
   private long previousTime;
 
   void add(AppView view) {
-    Set<String> present = view.getRunners().stream().map(RunnerView::getId).collect(Collectors.toSet());
+    Set<String> present =
+        view.getRunners().stream().map(RunnerView::getId).collect(Collectors.toSet());
     lives.forEach(
         (id, life) -> {
           if (!life.gone() && !present.contains(id)) {
@@ -91,7 +92,12 @@ final class Lanes {
     List<Change> changes = life.changes;
     Change latest = changes.isEmpty() ? null : changes.get(changes.size() - 1);
     if (latest == null) {
-      changes.add(new Change(stage, runner.getPhase() == RunnerPhase.READY ? Math.max(runner.getSince(), previousTime == 0 ? time : previousTime) : runner.getSince()));
+      changes.add(
+          new Change(
+              stage,
+              runner.getPhase() == RunnerPhase.READY
+                  ? Math.max(runner.getSince(), previousTime == 0 ? time : previousTime)
+                  : runner.getSince()));
     } else if (!latest.stage().equals(stage)) {
       boolean samePhase = runner.getPhase() == life.last.getPhase();
       changes.add(new Change(stage, Math.max(latest.time(), samePhase ? time : runner.getSince())));
@@ -133,7 +139,8 @@ final class Lanes {
     List<Span> spans = new ArrayList<>();
     for (int i = 0; i < life.changes.size(); i++) {
       Change change = life.changes.get(i);
-      long end = i + 1 < life.changes.size() ? life.changes.get(i + 1).time() : Math.min(now, life.goneAt);
+      long end =
+          i + 1 < life.changes.size() ? life.changes.get(i + 1).time() : Math.min(now, life.goneAt);
       if (end > from) {
         spans.add(new Span(change.stage(), change.time(), end));
       }

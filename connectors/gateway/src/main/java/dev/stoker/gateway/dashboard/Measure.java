@@ -15,7 +15,8 @@ enum Measure {
   WAIT_P50(view -> seconds(view.getWaits(), Percentiles::getP50Millis)),
   WAIT_P95(view -> seconds(view.getWaits(), Percentiles::getP95Millis)),
   DURATION_P95(view -> seconds(view.getDurations(), Percentiles::getP95Millis)),
-  COLD_START(view -> view.getColdStartMillis() == null ? Double.NaN : view.getColdStartMillis() / 1e3),
+  COLD_START(
+      view -> view.getColdStartMillis() == null ? Double.NaN : view.getColdStartMillis() / 1e3),
   CPU_CORES(view -> view.getCpuMillicores() / 1e3),
   MEMORY_BYTES(view -> (double) view.getMemoryBytes());
 
@@ -26,6 +27,7 @@ enum Measure {
     this.read = read;
   }
 
+  @SuppressWarnings("EnumOrdinal") // Ordinals index arrays in memory and are never stored.
   static float[] of(AppView view) {
     Measure[] all = values();
     float[] values = new float[all.length];

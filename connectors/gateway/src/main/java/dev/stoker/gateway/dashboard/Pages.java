@@ -18,20 +18,34 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JSON behind the pages, which may change with any release. Callers' keys can read it, so it has
- * nothing of the runner's command, environment or output.
+ * The JSON behind the pages, which may change with any release. Callers' keys can read it, so it
+ * has nothing of the runner's command, environment or output.
  */
 final class Pages {
   /** Runners report every two seconds, so a view that has them is never this old in good times. */
   private static final long STALE_MILLIS = 30_000;
 
   private static final Set<String> COMMON =
-      Set.of("min_runners", "max_runners", "slots", "keep_alive", "buffer", "scaling_delay", "max_wait");
+      Set.of(
+          "min_runners",
+          "max_runners",
+          "slots",
+          "keep_alive",
+          "buffer",
+          "scaling_delay",
+          "max_wait");
 
   /** The level is a CSS class. */
   record Health(String level, String text) {}
 
-  record Card(String app, Health health, int wanted, Load load, Percentiles waits, String reason, int[] trend) {}
+  record Card(
+      String app,
+      Health health,
+      int wanted,
+      Load load,
+      Percentiles waits,
+      String reason,
+      List<Integer> trend) {}
 
   record Failure(String runner, long time, String message) {}
 
@@ -89,7 +103,9 @@ final class Pages {
             view.getReason(),
             view.getObstacles(),
             view.getUpcoming(),
-            failure == null ? null : new Failure(failure.getRunner(), failure.getTime(), failure.getMessage()));
+            failure == null
+                ? null
+                : new Failure(failure.getRunner(), failure.getTime(), failure.getMessage()));
     return new AppPage(
         now - range.lengthMillis,
         now,

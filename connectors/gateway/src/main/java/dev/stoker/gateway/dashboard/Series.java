@@ -15,9 +15,11 @@ import org.jspecify.annotations.Nullable;
  * An app's measures over one range: at most a point for each step, holding that step's peaks. A
  * point's values last until the next point, since an app at rest publishes nothing.
  */
+@SuppressWarnings("EnumOrdinal") // Ordinals index arrays in memory and are never stored.
 final class Series {
   static final long LAPSE_MILLIS = 120_000;
 
+  @SuppressWarnings("ArrayRecordComponent") // Compact, and never compared.
   private record Point(long time, float[] values) {}
 
   private final Range range;
@@ -68,17 +70,18 @@ final class Series {
   }
 
   /** The peak of requests in flight in each of so many equal parts of the range. */
-  int[] trend(long now, int parts) {
+  List<Integer> trend(long now, int parts) {
     int[] peaks = new int[parts];
     List<Point> rows = rows(now);
     for (int i = 0; i + 1 < rows.size(); i++) {
       long first = Math.max(0, part(rows.get(i).time(), now, parts));
       long last = Math.min(parts - 1, part(rows.get(i + 1).time() - 1, now, parts));
       for (int part = (int) first; part <= last; part++) {
-        peaks[part] = Math.max(peaks[part], (int) rows.get(i).values()[Measure.IN_FLIGHT.ordinal()]);
+        peaks[part] =
+            Math.max(peaks[part], (int) rows.get(i).values()[Measure.IN_FLIGHT.ordinal()]);
       }
     }
-    return peaks;
+    return Arrays.stream(peaks).boxed().toList();
   }
 
   private long part(long time, long now, int parts) {

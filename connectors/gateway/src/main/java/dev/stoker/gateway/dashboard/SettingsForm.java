@@ -40,7 +40,8 @@ final class SettingsForm {
   /** A preview shares the gateway's heap with live requests. */
   private static final int MOST_PREVIEWED_REQUESTS = 500_000;
 
-  record Preview(String span, List<String> columns, List<List<String>> rows, List<String> assumptions) {}
+  record Preview(
+      String span, List<String> columns, List<List<String>> rows, List<String> assumptions) {}
 
   record Applied(List<Pages.Field> settings) {}
 
@@ -69,11 +70,16 @@ final class SettingsForm {
     String id = UUID.randomUUID().toString();
     var event = new Event(view.getApp(), check(view, values(context)).toEvent(id));
     // Listening first: later changes could push this one's verdict out of the latest view.
-    CompletableFuture<AppView> answered = site.views().when(view.getApp(), each -> verdict(each, id).isPresent());
+    CompletableFuture<AppView> answered =
+        site.views().when(view.getApp(), each -> verdict(each, id).isPresent());
     var late =
-        new HttpError(504, "no_controller", "no controller answered in time; the change is in the log and takes effect once one runs");
+        new HttpError(
+            504,
+            "no_controller",
+            "no controller answered in time; the change is in the log and takes effect once one runs");
     return Waits.onLoop(site.events().append(event))
-        .recover(failure -> Future.failedFuture(HttpError.unavailable("Kafka did not take the change")))
+        .recover(
+            failure -> Future.failedFuture(HttpError.unavailable("Kafka did not take the change")))
         .compose(position -> Waits.orFail(VERDICT_WAIT, Waits.onLoop(answered), late))
         .onFailure(failure -> answered.cancel(false))
         .map(
@@ -89,7 +95,8 @@ final class SettingsForm {
   private Preview whatIf(String app, Map<String, String> values) {
     var span = new Span(System.currentTimeMillis() - PREVIEW_SPAN.toMillis(), Long.MAX_VALUE);
     try {
-      var recording = Recording.read(new ClusterLog(site.cluster(), app), span, MOST_PREVIEWED_REQUESTS);
+      var recording =
+          Recording.read(new ClusterLog(site.cluster(), app), span, MOST_PREVIEWED_REQUESTS);
       WhatIfReport report = new WhatIf(recording, values).report(null);
       return new Preview(
           "The last " + Times.length(report.to() - report.from()),
@@ -97,7 +104,10 @@ final class SettingsForm {
           report.rows(),
           report.assumptions());
     } catch (LogException | ConfigException | IllegalArgumentException e) {
-      throw new HttpError(422, "no_preview", "no preview: " + e.getMessage() + " ('stoker what-if' takes any span)");
+      throw new HttpError(
+          422,
+          "no_preview",
+          "no preview: " + e.getMessage() + " ('stoker what-if' takes any span)");
     } catch (ClusterException e) {
       throw HttpError.unavailable(String.valueOf(e.getMessage()));
     }
@@ -112,10 +122,13 @@ final class SettingsForm {
   }
 
   private static Map<String, String> values(RoutingContext context) {
-    var refusal = HttpError.invalid("send a JSON object of settings and their values, such as {\"keep_alive\": \"5m\"}");
+    var refusal =
+        HttpError.invalid(
+            "send a JSON object of settings and their values, such as {\"keep_alive\": \"5m\"}");
     try {
       String body = Objects.requireNonNullElse(context.body().asString(), "");
-      Map<String, String> values = JSON.readValue(body, new TypeReference<LinkedHashMap<String, String>>() {});
+      Map<String, String> values =
+          JSON.readValue(body, new TypeReference<LinkedHashMap<String, String>>() {});
       if (values == null || values.isEmpty() || values.containsValue(null)) {
         throw refusal;
       }

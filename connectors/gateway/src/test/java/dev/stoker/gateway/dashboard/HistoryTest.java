@@ -46,7 +46,9 @@ class HistoryTest {
     publish("a", 1, 0);
 
     var columns = history.open(latest, Range.HOUR, time(1000)).columns();
-    assertThat(columns.get("time")).extracting(each -> each.longValue() - START / 1000).containsExactly(0L, 10L, 130L, 1000L);
+    assertThat(columns.get("time"))
+        .extracting(each -> each.longValue() - START / 1000)
+        .containsExactly(0L, 10L, 130L, 1000L);
     assertThat(columns.get("queued")).containsExactly(9f, 0f, 0f, 0f);
     assertThat(columns.get("wait_p95")).containsExactly(0.5f, 0.5f, null, null);
     assertThat(columns.get("duration_p95")).containsOnlyNulls();
@@ -57,10 +59,10 @@ class HistoryTest {
     publish("a", 0, 2);
     publish("a", 900, 0);
 
-    int[] trend = history.trend("a", time(1200));
-    assertThat(trend[0]).isEqualTo(2);
-    assertThat(trend[29]).isEqualTo(2);
-    assertThat(trend[30]).isZero();
+    List<Integer> trend = history.trend("a", time(1200));
+    assertThat(trend.get(0)).isEqualTo(2);
+    assertThat(trend.get(29)).isEqualTo(2);
+    assertThat(trend.get(30)).isZero();
   }
 
   @Test
@@ -84,7 +86,12 @@ class HistoryTest {
   void twoBusyDaysStayWithinTheBounds() {
     int end = 2 * 86_400;
     for (int second = 0; second <= end; second += 3) {
-      publish("a", second, second % 7, runner("old", RunnerPhase.READY, 0, second % 2), runner("a-" + second / 60, RunnerPhase.READY, second, 0));
+      publish(
+          "a",
+          second,
+          second % 7,
+          runner("old", RunnerPhase.READY, 0, second % 2),
+          runner("a-" + second / 60, RunnerPhase.READY, second, 0));
       var decision = new Decision();
       decision.setApp("a");
       decision.setTime(time(second));
@@ -97,7 +104,10 @@ class HistoryTest {
       assertThat(past.lanes()).hasSizeLessThanOrEqualTo(Lanes.MOST_LANES);
       assertThat(past.lanes().get(0).runner()).isEqualTo("old");
       assertThat(past.lanes().get(0).spans()).hasSizeBetween(2, Lanes.MOST_SPANS);
-      assertThat(past.decisions()).hasSize(History.MOST_DECISIONS).first().returns(time(end), Decision::getTime);
+      assertThat(past.decisions())
+          .hasSize(History.MOST_DECISIONS)
+          .first()
+          .returns(time(end), Decision::getTime);
     }
   }
 
