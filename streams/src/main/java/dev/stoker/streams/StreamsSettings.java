@@ -23,6 +23,10 @@ final class StreamsSettings {
     config.putIfAbsent("num.standby.replicas", 1);
     // A dead controller's open transaction holds up its successor until this passes.
     config.putIfAbsent("producer.transaction.timeout.ms", 5_000);
+    // A write just after a commit can be told to retry. The default pause would stall dispatch for
+    // 100 ms, and every batch sent behind it would be refused as out of order, again and again.
+    config.putIfAbsent("producer.retry.backoff.ms", 10);
+    config.putIfAbsent("producer.max.in.flight.requests.per.connection", 1);
     // Under load, fewer and larger batches; at rest, linger 0 sends each record at once.
     config.putIfAbsent("producer.batch.size", 64 << 10);
     return config;
