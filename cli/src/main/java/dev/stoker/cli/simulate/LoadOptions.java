@@ -5,7 +5,7 @@ import dev.stoker.lab.sim.LoadModel;
 import picocli.CommandLine.Option;
 
 /** A mixin with the model of CPU and memory that an app which scales on them needs. */
-final class LoadOptions {
+public final class LoadOptions {
   private static final double MOST = 4096;
   private static final double GIBIBYTE = 1L << 30;
 
@@ -37,7 +37,7 @@ final class LoadOptions {
       description = "What an empty runner uses (default: 0).")
   private double idleGibibytes;
 
-  LoadModel model() {
+  public LoadModel model() {
     return new LoadModel(
         scaled("--idle-cpu", idleCores, 1000),
         scaled("--cpu-per-request", coresPerRequest, 1000),

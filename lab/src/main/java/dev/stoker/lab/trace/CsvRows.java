@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVException;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Finds a delimited file's header and separator, and collects the rows below. */
 final class CsvRows {
   private static final int MOST_LINES_ABOVE_HEADER = 100;
+  private static final Pattern TOTAL = Pattern.compile("(?i)((grand |sub)?totals?|sum|average):?");
   private static final String SEPARATORS = ",;\t|";
 
   /** A line split by one separator, as a possible header. */
@@ -76,7 +78,7 @@ final class CsvRows {
       for (Iterator<CSVRecord> records = parser.iterator(); records.hasNext(); ) {
         List<String> cells = List.of(records.next().values());
         in.rowEnded();
-        if (isComment(cells) || cells.equals(header.names)) {
+        if (isComment(cells) || isTotal(table, cells) || cells.equals(header.names)) {
           firstRemark = remarks++ == 0 ? line : firstRemark;
         } else if (!isBlank(cells)) {
           requireWithinHeader(table, header, cells, line);
@@ -92,7 +94,7 @@ final class CsvRows {
     }
     if (remarks > 0) {
       table.notes.add(
-          "comments or repeated headers passed over: "
+          "comments, totals or repeated headers passed over: "
               + remarks
               + ", the first on line "
               + firstRemark);
@@ -140,6 +142,13 @@ final class CsvRows {
    */
   private static boolean isComment(List<String> cells) {
     return !cells.isEmpty() && (cells.get(0).startsWith("# ") || cells.equals(List.of("#")));
+  }
+
+  /** A request of an app that is named "total" would have all its cells, and a time for a time. */
+  private static boolean isTotal(Table table, List<String> cells) {
+    return !cells.isEmpty()
+        && TOTAL.matcher(cells.get(0)).matches()
+        && (cells.contains("") || table.columns.values().stream().anyMatch(c -> c.position == 0));
   }
 
   private static boolean isBlank(List<String> cells) {

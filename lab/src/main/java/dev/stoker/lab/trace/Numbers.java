@@ -2,6 +2,7 @@ package dev.stoker.lab.trace;
 
 import dev.stoker.lab.trace.TraceFormat.DecimalMark;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -9,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads numbers as spreadsheets write them, with either decimal mark and grouped digits. */
 final class Numbers {
-  private static final String EXPONENT = "(?:[eE][+-]?\\d{1,3})?";
-  private static final Pattern WITH_POINT = Pattern.compile(form(",", "\\.") + EXPONENT);
-  private static final Pattern WITH_COMMA = Pattern.compile(form("\\.", ",") + EXPONENT);
+  private static final int MOST_COUNTED = 1_000_000_000;
+  private static final Pattern WITH_POINT = form(",", "\\.");
+  private static final Pattern WITH_COMMA = form("\\.", ",");
   private static final Pattern WITH_UNIT = Pattern.compile("(.*\\d) ?(\\p{L}+)");
   private static final Pattern CLOCK =
       Pattern.compile("(\\d{1,5}):([0-5]\\d):([0-5]\\d(?:[.,]\\d+)?)");
@@ -22,46 +23,35 @@ final class Numbers {
     this.mark = mark;
   }
 
-  /**
-   * Settles a column's decimal mark by the first of its cells that reads only one way, then by the
-   * file's other columns. If {@code 1,234} could still mean two things, the user must say.
-   */
+  /** For times, where {@code 1,234} may well have a fraction: if nothing tells, the user must. */
   static Numbers forTimes(Table table, Column column, TraceFormat format) {
-    DecimalMark mark = format.decimalMark() != null ? format.decimalMark() : evidence(column);
-    for (Column other : table.columns.values()) {
-      mark = mark != null ? mark : evidence(other);
-    }
+    DecimalMark mark = markOf(table, column, format);
     if (mark != null) {
       return new Numbers(mark);
     }
-    DecimalMark usual = table.semicolons ? DecimalMark.COMMA : DecimalMark.POINT;
     for (int row = 0; row < column.size(); row++) {
       String number = withoutUnit(column.cell(row));
-      if (number.indexOf(table.semicolons ? '.' : ',') >= 0 && fits(number, usual)) {
+      if (number.indexOf(table.semicolons ? '.' : ',') >= 0 && isNumber(number)) {
         throw table.error(
             column,
             row,
             "its mark could be decimal or for thousands; say which with --decimal point or --decimal comma");
       }
     }
-    return new Numbers(usual);
+    return new Numbers(usualMark(table));
   }
 
-  /** Counts are whole, so a mark before three digits groups thousands. */
-  static long count(String cell) {
-    long count = -1;
-    for (DecimalMark mark : DecimalMark.values()) {
-      if (fits(cell, mark)) {
-        double number = new Numbers(mark).number(cell);
-        if (number == Math.rint(number) && number <= 1e9) {
-          count = Math.max(count, (long) number);
-        }
-      }
+  /** For counts, which are whole, so that the wrong mark shows itself by giving a fraction. */
+  static Numbers forCounts(Table table, Column column, TraceFormat format) {
+    return new Numbers(Objects.requireNonNullElse(markOf(table, column, format), usualMark(table)));
+  }
+
+  double count(String cell) {
+    double number = number(cell);
+    if (number < 0 || number > MOST_COUNTED || number != Math.rint(number)) {
+      throw new BadCell("it must be a whole number from 0 to " + MOST_COUNTED);
     }
-    if (count < 0) {
-      throw new BadCell("it must be a whole number from 0 to 1000000000");
-    }
-    return count;
+    return number;
   }
 
   static boolean isNumber(String cell) {
@@ -107,9 +97,25 @@ final class Numbers {
     return Double.parseDouble(plain.toString());
   }
 
+  /** The first cell that reads only one way settles it: in this column, or else in another. */
+  private static @Nullable DecimalMark markOf(Table table, Column column, TraceFormat format) {
+    DecimalMark mark = format.decimalMark() != null ? format.decimalMark() : evidence(column);
+    for (Column other : table.columns.values()) {
+      mark = mark != null || other.equals(column) ? mark : evidence(other);
+    }
+    return mark;
+  }
+
+  private static DecimalMark usualMark(Table table) {
+    return table.semicolons ? DecimalMark.COMMA : DecimalMark.POINT;
+  }
+
   private static @Nullable DecimalMark evidence(Column column) {
     for (int row = 0; row < column.size(); row++) {
       String number = withoutUnit(column.cell(row));
+      if (number.indexOf('.') < 0 && number.indexOf(',') < 0) {
+        continue;
+      }
       boolean point = fits(number, DecimalMark.POINT);
       if (point != fits(number, DecimalMark.COMMA)) {
         return point ? DecimalMark.POINT : DecimalMark.COMMA;
@@ -130,8 +136,11 @@ final class Numbers {
     return (mark == DecimalMark.POINT ? WITH_POINT : WITH_COMMA).matcher(cell).matches();
   }
 
-  private static String form(String grouping, String decimal) {
-    String whole = "(?:\\d+|[1-9]\\d{0,2}(?:[" + grouping + " ']\\d{3})+)";
-    return "[+-]?(?:" + whole + "(?:" + decimal + "\\d*)?|" + decimal + "\\d+)";
+  /** Grouped digits never have an exponent, so {@code 4.808E+03} reads only one way. */
+  private static Pattern form(String grouping, String decimal) {
+    String fraction = "(?:" + decimal + "\\d*)?";
+    String plain = "(?:\\d+" + fraction + "|" + decimal + "\\d+)(?:[eE][+-]?\\d{1,3})?";
+    String grouped = "[1-9]\\d{0,2}(?:[" + grouping + " ']\\d{3})+" + fraction;
+    return Pattern.compile("[+-]?(?:" + plain + "|" + grouped + ")");
   }
 }

@@ -35,6 +35,8 @@ final class Requests {
     Source arrival = start != null ? start : endLessDuration(duration);
     table.notes.add(0, "arrivals are " + arrival.words + "; durations are " + duration.words);
 
+    IntToDoubleFunction generated = tokensOrNone();
+
     double[] arrivals = new double[table.rows()];
     long[] durations = new long[table.rows()];
     long[] tokens = new long[table.rows()];
@@ -45,7 +47,7 @@ final class Requests {
       try {
         arrivals[count] = arrival.value.applyAsDouble(row);
         durations[count] = Math.round(duration.value.applyAsDouble(row));
-        tokens[count] = tokensOrNone(row);
+        tokens[count] = (long) generated.applyAsDouble(row);
         rows[count++] = row;
       } catch (TraceException invalid) {
         if (!format.skipInvalid()) {
@@ -79,6 +81,12 @@ final class Requests {
     double first = Arrays.stream(arrivals).min().orElseThrow();
     boolean dated = first >= Moments.EPOCH_FROM_MILLIS;
     long zero = dated || first < 0 ? Math.round(first) : 0;
+    if (zero < 0) {
+      table.notes.add(
+          "the first request arrives before 0, so all are moved "
+              + Durations.format(-zero)
+              + " later");
+    }
     Trace.Builder trace = Trace.builder();
     if (dated) {
       trace.startsAt(Instant.ofEpochMilli(zero));
@@ -152,25 +160,35 @@ final class Requests {
           "no column is named like duration_s or output_tokens; name one with --duration-column or"
               + " --output-tokens-column, or give --duration");
     }
+    IntToDoubleFunction inputs = counts(input);
+    IntToDoubleFunction outputs = counts(output);
     String perInput =
         input == null ? "" : plain(format.millisPerInputToken()) + " ms x " + input.name + " + ";
     return new Source(
         row ->
-            (input == null ? 0 : format.millisPerInputToken() * cell(input, row, Numbers::count))
-                + format.millisPerOutputToken() * cell(output, row, Numbers::count),
+            format.millisPerInputToken() * inputs.applyAsDouble(row)
+                + format.millisPerOutputToken() * outputs.applyAsDouble(row),
         "modelled as " + perInput + plain(format.millisPerOutputToken()) + " ms x " + output.name);
   }
 
-  private long tokensOrNone(int row) {
+  private IntToDoubleFunction tokensOrNone() {
     Column output = table.columns.get(Role.OUTPUT_TOKENS);
-    if (output == null) {
-      return 0;
+    IntToDoubleFunction counts = counts(output);
+    return row -> {
+      if (output != null && output.cell(row).isEmpty()) {
+        emptyCounts++;
+        return 0;
+      }
+      return counts.applyAsDouble(row);
+    };
+  }
+
+  private IntToDoubleFunction counts(@Nullable Column column) {
+    if (column == null) {
+      return row -> 0;
     }
-    if (output.cell(row).isEmpty()) {
-      emptyCounts++;
-      return 0;
-    }
-    return (long) cell(output, row, Numbers::count);
+    Numbers numbers = Numbers.forCounts(table, column, format);
+    return row -> cell(column, row, numbers::count);
   }
 
   private double cell(Column column, int row, ToDoubleFunction<String> parser) {

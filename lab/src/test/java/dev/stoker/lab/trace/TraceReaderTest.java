@@ -60,7 +60,7 @@ class TraceReaderTest {
           arrival_s,duration_s/0,1/2 | 3: duration_s is empty; it must be a number
           arrival_s,duration_s/0,NaN | 2: duration_s is "NaN"; it must be a number
           arrival_s,duration_s/#N-A,1 | 2: arrival_s is "#N-A"; it must be a number
-          arrival_s,duration_s/0,1/Total,1 | 3: arrival_s is "Total"; it must be a number
+          arrival_s,duration_s/0,1/soon,1 | 3: arrival_s is "soon"; it must be a number
           arrival_s,duration_s/0,-1 | 2: duration_s is "-1"; it must be from 0 to 365 days
           arrival_s,duration_s/-5,1 | 2: arrival_s is "-5"; it must not be negative
           arrival_s,duration_s/0,1,5 | 2: this row has 3 fields but the header has 2
@@ -107,6 +107,29 @@ class TraceReaderTest {
             "arrivals are time (seconds); durations are modelled as 0.2 ms x ContextTokens + 30 ms x GeneratedTokens");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "time,tokens\n0,4.808E+03",
+        "time,tokens\n0,4808.000",
+        "time;tokens\n0;4.808",
+        "time;tokens\n0.5;4,808"
+      })
+  void tokenCountsFollowTheFilesDecimalMark(String text) {
+    assertThat(read(text).trace().tokens(0)).isEqualTo(4808);
+  }
+
+  @Test
+  void threeZeroDecimalsAreNotThousands() {
+    assertThat(read("time,tokens\n0,190.000").trace().tokens(0)).isEqualTo(190);
+  }
+
+  @Test
+  void totalsRowIsNotARequestButAnAppNamedTotalHasThem() {
+    assertThat(read("app,kind,time,duration\ntotal,a,1,2\nTotal,,1,2").requests())
+        .containsExactly("1000+2000");
+  }
+
   @Test
   void optionsSettleWhatTheFileCannot() {
     var format =
@@ -143,13 +166,13 @@ class TraceReaderTest {
         new TraceFormat(Map.of(), null, null, null, null, ZoneOffset.UTC, 0, 0, null, true);
 
     Traces.Read read =
-        read("Title\ntime,duration\n0,0\n# remark\n1,x\ntime,duration\n2,\n3,1", skipping);
+        read("Title\ntime,duration\n0,0\n# remark\n1,x\ntime,duration\n2,\n3,1\nTotal,1", skipping);
 
     assertThat(read.requests()).containsExactly("0+0", "3000+1000");
     assertThat(read.notes())
         .contains(
             "the header is line 2; the lines above it are not read",
-            "comments or repeated headers passed over: 2, the first on line 4",
+            "comments, totals or repeated headers passed over: 3, the first on line 4",
             "invalid rows left out: 2; the first is 5: duration is \"x\"; it must be a number");
   }
 
