@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class CsvRows {
   private static final int MOST_LINES_ABOVE_HEADER = 100;
   private static final Pattern TOTAL = Pattern.compile("(?i)((grand |sub)?totals?|sum|average):?");
-  private static final String SEPARATORS = ",;\t|";
+  private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
 
   /** A line split by one separator, as a possible header. */
   private record Candidate(int line, char separator, List<String> names, int roles) {
@@ -55,7 +55,7 @@ final class CsvRows {
   private static Candidate findHeader(String file, List<String> top, TraceFormat format) {
     Candidate best = null;
     for (int i = 0; i < top.size(); i++) {
-      for (char separator : SEPARATORS.toCharArray()) {
+      for (char separator : SEPARATORS) {
         List<String> names = split(top.get(i), separator);
         var candidate =
             new Candidate(i + 1, separator, names, new Header(names, format).rolesFilled());

@@ -130,7 +130,7 @@ class SimulationTest {
   void eachStartCanHaveItsOwnColdStart() {
     SimulationResult result =
         simulate(app(Profile.FAL), trace(0, 1, 1000, 1))
-            .coldStartMillis(start -> (start + 1) * 7 * SECOND)
+            .coldStartMillis(start -> (start + 1L) * 7 * SECOND)
             .run();
 
     assertThat(result.waits().percentileMillis(50)).isEqualTo(7 * SECOND);
