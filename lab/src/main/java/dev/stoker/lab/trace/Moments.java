@@ -64,8 +64,8 @@ record Moments(ToDoubleFunction<String> parser, String reading) {
         allLikeDays = number >= SPREADSHEET_DAY_OF_2000 && number <= SPREADSHEET_DAY_OF_2050;
         anyFraction |= number != Math.rint(number);
       } catch (BadCell bad) {
-// It is reported, or left out, when its row is read.
-}
+        // It is reported, or left out, when its row is read.
+      }
     }
     if (firstRow >= 0 && allLikeDays && anyFraction) {
       throw table.error(
