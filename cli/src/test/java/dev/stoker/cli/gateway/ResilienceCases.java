@@ -9,7 +9,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.cli.harness.Http;
 import java.io.IOException;
 import java.net.URI;
-import java.net.http.WebSocket;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -70,19 +69,21 @@ abstract class ResilienceCases {
   }
 
   @Test
-  void stoppingGatewayCancelsTheCallsItCutsOffAndKeepsQueuedOnes() throws IOException {
+  void stoppingGatewayCancelsTheCallsItCutsOffAndKeepsQueuedOnes() throws Exception {
     String queued = stoker.submit("/v1/apps/echo/submit?gate=restarted", "outlives it");
     try (RawCall unused =
         new RawCall(
             http, "POST /v1/apps/echo/run?gate=never&tag=cut HTTP/1.1", "Host: localhost")) {
       stoker.awaitServer("begin", "cut");
       URI socket = URI.create("ws://127.0.0.1:" + http.port() + "/v1/apps/echo/run?tag=cut-socket");
-      Http.CLIENT.newWebSocketBuilder().buildAsync(socket, new WebSocket.Listener() {}).join();
+      var peer = new WebSocketCases.Peer();
+      Http.CLIENT.newWebSocketBuilder().buildAsync(socket, peer).join();
 
       stoker.open.process().stop();
 
       stoker.awaitServer("disconnected", "cut");
       stoker.awaitServer("end", "cut-socket");
+      assertThat((String) peer.next()).startsWith("closed 1001");
     }
     assertThat(stoker.open.process().err()).doesNotContain("ERROR", "\tat ");
     stoker.journal.open("restarted");

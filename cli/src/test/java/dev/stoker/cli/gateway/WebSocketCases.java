@@ -160,7 +160,7 @@ abstract class WebSocketCases {
     return URI.create("ws://127.0.0.1:" + gateway.port() + path);
   }
 
-  private static final class Peer implements WebSocket.Listener {
+  static final class Peer implements WebSocket.Listener {
     private final BlockingQueue<Object> received = new LinkedBlockingQueue<>();
     private final StringBuilder text = new StringBuilder();
     private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();

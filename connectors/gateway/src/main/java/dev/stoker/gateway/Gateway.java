@@ -165,6 +165,7 @@ public final class Gateway implements AutoCloseable {
         .completeOnTimeout(null, CATCH_UP_WAIT.toMillis(), TimeUnit.MILLISECONDS)
         .join();
     listen(router, connections);
+    parts.push(() -> loop.runOnContext(v -> sockets.goAway()));
   }
 
   private void startWebhooks(Cluster cluster, Answers answers, StateDirectory state) {

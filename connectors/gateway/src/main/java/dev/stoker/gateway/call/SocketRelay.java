@@ -13,6 +13,7 @@ import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.ChunkStream;
 import io.vertx.core.Future;
+import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpConnection;
@@ -47,7 +48,6 @@ final class SocketRelay {
   private long incomingBytes;
   private boolean incomingEnded;
   private boolean outgoingContinues;
-  private boolean closing;
 
   SocketRelay(
       ServerWebSocket socket,
@@ -62,21 +62,28 @@ final class SocketRelay {
     this.outbox = outbox;
   }
 
-  void start(Vertx vertx, Inbox inbox, Result result, DataRange range) {
+  /** The future completes when the socket has closed. */
+  Future<Void> start(Vertx vertx, Inbox inbox, Result result, DataRange range) {
     LiveStream fromRunner = inbox.follow(watch, result, range, this::toCaller);
     fromRunner.done().onFailure(cause -> close(SERVER_ERROR, "the runner's side broke off"));
     long pulse = vertx.setPeriodic(PULSE_MILLIS, id -> pulse());
-    socket.shutdownHandler(stopping -> close(GOING_AWAY, "the gateway is stopping"));
     socket.frameHandler(this::fromCaller);
     socket.exceptionHandler(cause -> close(SERVER_ERROR, "the connection failed"));
     // The end comes after the frames that were received before it, unlike the close.
     socket.endHandler(end -> endIncoming());
+    Promise<Void> ended = Promise.promise();
     socket.closeHandler(
         closed -> {
           vertx.cancelTimer(pulse);
           fromRunner.stop();
           releaseSlot();
+          ended.tryComplete();
         });
+    return ended.future();
+  }
+
+  void goAway() {
+    close(GOING_AWAY, "the gateway is stopping");
   }
 
   /**
@@ -173,9 +180,7 @@ final class SocketRelay {
   }
 
   private void close(short code, String reason) {
-    // Closing calls the shutdown handler, which must not put its own code in place of this one.
-    if (!closing && !socket.isClosed()) {
-      closing = true;
+    if (!socket.isClosed()) {
       socket.close(code, reason);
       Connections.dropSoon(connection);
     }

@@ -13,6 +13,9 @@ import io.vertx.core.Future;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.RoutingContext;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 
 /** Opens WebSockets. The caller's handshake waits for a slot, and for the server to accept it. */
 public final class Sockets {
@@ -25,6 +28,7 @@ public final class Sockets {
   private final Inbox inbox;
   private final Answers answers;
   private final Connections connections;
+  private final Set<SocketRelay> relays = new HashSet<>();
 
   public Sockets(
       Apps apps,
@@ -39,6 +43,11 @@ public final class Sockets {
     this.inbox = inbox;
     this.answers = answers;
     this.connections = connections;
+  }
+
+  /** Closes the open sockets with the code that tells their callers to connect again. */
+  public void goAway() {
+    List.copyOf(relays).forEach(SocketRelay::goAway);
   }
 
   public Future<Void> open(RoutingContext context, Call call) {
@@ -91,8 +100,11 @@ public final class Sockets {
                       socket -> {
                         HttpConnection connection = context.request().connection();
                         connections.forget(connection);
-                        new SocketRelay(socket, connection, toRunner, watch, outbox)
-                            .start(context.vertx(), inbox, result, range);
+                        var relay = new SocketRelay(socket, connection, toRunner, watch, outbox);
+                        relays.add(relay);
+                        relay
+                            .start(context.vertx(), inbox, result, range)
+                            .onComplete(closed -> relays.remove(relay));
                       })
                   .mapEmpty();
             });
