@@ -42,6 +42,19 @@ final class Inbox implements AutoCloseable {
     return inbox;
   }
 
+  /** Whether {@link #take} became able to return at once within about this time. */
+  @SuppressWarnings("WaitNotInLoop") // Waking early only shortens one wait.
+  synchronized boolean stirsWithin(long millis) {
+    try {
+      if (waiting.isEmpty() && !ended) {
+        wait(millis);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return ended || !waiting.isEmpty();
+  }
+
   /** The next chunk; null after the last, or once this is closed. */
   synchronized @Nullable Chunk take() throws Undeliverable {
     try {

@@ -22,6 +22,8 @@ import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -30,6 +32,11 @@ final class WebSocketExchange {
   private static final long CLOSE_ANSWER_SECONDS = 5;
   private static final short GOING_AWAY = 1001;
   private static final int MAX_CLOSE_BYTES = 125;
+
+  /** A gateway writes to each open socket's stream every 15 s; one that is killed says nothing. */
+  private static final int GATEWAY_SILENCE_SECONDS = 60;
+
+  private static final long OUTAGE_MILLIS = 10_000;
 
   private final Attempt attempt;
   private final ServerConnection connection;
@@ -129,7 +136,7 @@ final class WebSocketExchange {
   private void toServer(Inbox inbox, WebSocketFrames frames) {
     ByteBuffer close = ByteBuffer.allocate(2).putShort(0, GOING_AWAY);
     try {
-      for (Chunk chunk = inbox.take(); chunk != null; chunk = inbox.take()) {
+      for (Chunk chunk = next(inbox); chunk != null; chunk = next(inbox)) {
         ChunkKind kind = chunk.getKind();
         if (kind == ChunkKind.END && chunk.getData().remaining() <= MAX_CLOSE_BYTES) {
           close = chunk.getData();
@@ -153,6 +160,22 @@ final class WebSocketExchange {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private @Nullable Chunk next(Inbox inbox) throws Undeliverable {
+    if (!hearsFromGateway(() -> inbox.stirsWithin(1_000), ledger::millisWithoutKafka)) {
+      throw new Undeliverable("the gateway of WebSocket " + attempt.id().requestId() + " has gone");
+    }
+    return inbox.take();
+  }
+
+  /** Waits out a silence, which begins again whenever Kafka itself could be its cause. */
+  static boolean hearsFromGateway(BooleanSupplier stirsInASecond, LongSupplier millisWithoutKafka) {
+    int silentSeconds = 0;
+    while (silentSeconds < GATEWAY_SILENCE_SECONDS && !stirsInASecond.getAsBoolean()) {
+      silentSeconds = millisWithoutKafka.getAsLong() > OUTAGE_MILLIS ? 0 : silentSeconds + 1;
+    }
+    return silentSeconds < GATEWAY_SILENCE_SECONDS;
   }
 
   private static void tryToWrite(WebSocketFrames frames, Piece control) {
