@@ -227,7 +227,7 @@ class HostTest {
 
   @Test
   void fixedPortIsGivenToOneRunnerOfAHost() {
-    declare("");
+    declare("max_runners = 8");
     run("a-1", spec().setPort(8000));
 
     assertThat(lacking("b-1", spec().setPort(8000))).startsWith("a-1 has the fixed port 8000");
@@ -302,7 +302,7 @@ class HostTest {
 
   @Test
   void namesThatAreNoNamesAreIgnored() {
-    declare("");
+    declare("max_runners = 8");
     specs.put("../a-1", spec().build());
     assertThat(launch("../a-1", new Placement("here", "here", "local", Tier.PROTECTED, List.of())))
         .isEmpty();

@@ -46,6 +46,10 @@ public final class MachinesFile {
       throw new ProvisionerException(
           file + ":" + error.position().line() + ": " + error.getMessage());
     }
+    if (toml.isEmpty()) {
+      // Taken as no file, it would let runners share GPUs that the operator meant to declare.
+      throw new ProvisionerException(file + ": it declares nothing; add a [[machine]] table");
+    }
     Section root =
         new Section(file, toml, 1)
             .only(

@@ -2,6 +2,7 @@ package dev.stoker.provisioner.machines;
 
 import dev.stoker.provisioner.ProvisionerException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -41,7 +42,12 @@ final class Section {
   }
 
   @Nullable Object get(String key) {
-    return table.get(List.of(key));
+    Object value = table.get(List.of(key));
+    List<Object> items = value instanceof TomlArray array ? array.toList() : Arrays.asList(value);
+    if (items.stream().anyMatch(item -> item instanceof String text && text.contains("\uFFFD"))) {
+      throw error(key, key + " is not UTF-8 text; save the file as UTF-8");
+    }
+    return value;
   }
 
   @Nullable String text(String key) {

@@ -1,5 +1,6 @@
 package dev.stoker.provisioner.machines;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -113,6 +114,15 @@ class MachinesFileTest {
     assertThatThrownBy(() -> parse(FILE.replace(right, wrong)))
         .isInstanceOf(ProvisionerException.class)
         .hasMessageStartingWith(message);
+  }
+
+  @Test
+  void emptyFileOrLegacyCodePageIsRefused() throws IOException {
+    Path legacy = directory.resolve("m.toml");
+    Files.writeString(legacy, FILE.replace("\"models\"", "\"mod\u00e8les\""), ISO_8859_1);
+
+    assertThatThrownBy(() -> MachinesFile.read(legacy)).hasMessageContaining(":15: path is not UTF-8");
+    assertThatThrownBy(() -> parse("# to do")).hasMessageContaining("declares nothing");
   }
 
   @Test
