@@ -176,11 +176,13 @@ public final class DrainCommand implements Runnable {
     long start = System.nanoTime();
     try (AppViews views = AppViews.follow(cluster, view -> {})) {
       views.caughtUp().join();
-      for (List<Found> left; !(left = find(views.all(), affected)).isEmpty(); ) {
+      List<Found> left = find(views.all(), affected);
+      while (!left.isEmpty()) {
         if (Duration.ofNanos(System.nanoTime() - start).compareTo(limit) > 0) {
           throw new CommandException("still draining: " + String.join(", ", ids(left)));
         }
         LockSupport.parkNanos(Duration.ofMillis(200).toNanos());
+        left = find(views.all(), affected);
       }
     }
   }

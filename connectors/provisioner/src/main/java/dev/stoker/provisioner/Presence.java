@@ -72,12 +72,13 @@ public final class Presence {
   static Presence claim(Cluster cluster, String id, String host, String token) {
     long start = System.nanoTime();
     try (Admin admin = cluster.admin()) {
-      Optional<String> rival;
-      while ((rival = rival(cluster, admin, id, token)).isPresent()) {
+      Optional<String> rival = rival(cluster, admin, id, token);
+      while (rival.isPresent()) {
         if (System.nanoTime() - start > PATIENCE.toNanos()) {
           throw taken(id, rival.get());
         }
         LockSupport.parkNanos(Duration.ofMillis(500).toNanos());
+        rival = rival(cluster, admin, id, token);
       }
     }
     var presence = new Presence(cluster, id, host, token);

@@ -19,6 +19,7 @@ import io.fabric8.kubernetes.client.dsl.NonNamespaceOperation;
 import io.fabric8.kubernetes.client.dsl.PodResource;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
 import io.fabric8.kubernetes.client.informers.cache.Cache;
+import java.net.ConnectException;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 /** Runs each runner as one pod. It needs rights to pods and their logs, in one namespace. */
 public final class KubernetesBackend implements Backend {
   private static final int MAX_OUTPUT_BYTES = 64 << 10;
+
+  /** About three seconds in all; the client's own ten would hold a thread for twenty. */
+  private static final int RETRIES = 5;
 
   private final KubernetesClient client;
   private final Inventory.Kubernetes settings;
@@ -43,7 +47,11 @@ public final class KubernetesBackend implements Backend {
   public KubernetesBackend(
       Inventory.Kubernetes settings, String owner, Map<String, String> workerEnvironment) {
     this(
-        new KubernetesClientBuilder().build(),
+        new KubernetesClientBuilder()
+            .editOrNewConfig()
+            .withRequestRetryBackoffLimit(RETRIES)
+            .endConfig()
+            .build(),
         settings,
         owner,
         workerEnvironment,
@@ -66,6 +74,8 @@ public final class KubernetesBackend implements Backend {
     this.specs = new PodSpecs(settings, owner, workerEnvironment);
     this.pods = client.pods().inNamespace(namespace);
     try {
+      // A plain request first, whose failure the client does not also log.
+      pods.withLabel(PodSpecs.OWNER_LABEL, owner).list();
       this.watched = pods.withLabel(PodSpecs.OWNER_LABEL, owner).runnableInformer(0);
       // Only the first failure is final: a watch that gave up later would show stale pods for ever.
       watched.exceptionHandler((started, error) -> started).run();
@@ -185,6 +195,9 @@ public final class KubernetesBackend implements Backend {
           && refusal.getStatus() != null
           && refusal.getStatus().getMessage() != null) {
         return refusal.getStatus().getMessage();
+      }
+      if (cause instanceof ConnectException) {
+        return "the API server accepts no connection";
       }
       if (cause.getCause() == null) {
         return cause.toString();

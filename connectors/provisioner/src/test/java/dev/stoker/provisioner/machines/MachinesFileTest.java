@@ -121,7 +121,8 @@ class MachinesFileTest {
     Path legacy = directory.resolve("m.toml");
     Files.writeString(legacy, FILE.replace("\"models\"", "\"mod\u00e8les\""), ISO_8859_1);
 
-    assertThatThrownBy(() -> MachinesFile.read(legacy)).hasMessageContaining(":15: path is not UTF-8");
+    assertThatThrownBy(() -> MachinesFile.read(legacy))
+        .hasMessageContaining(":15: path is not UTF-8");
     assertThatThrownBy(() -> parse("# to do")).hasMessageContaining("declares nothing");
   }
 
