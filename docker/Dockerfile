@@ -8,12 +8,11 @@ FROM ${BASE}
 
 RUN mkdir -p /var/lib/stoker && chown 10001:10001 /var/lib/stoker
 
-COPY cli/target/lib /opt/stoker/cli/target/lib
-COPY cli/target/stoker.jar /opt/stoker/cli/target/
-COPY stoker /opt/stoker/
+COPY cli/target/lib /opt/stoker/lib
+COPY cli/target/stoker.jar /opt/stoker/
+COPY cli/src/main/bin/stoker /opt/stoker/bin/
 
-ENV PATH=/opt/stoker:$PATH \
-    STOKER_NO_BUILD=1 \
+ENV PATH=/opt/stoker/bin:$PATH \
     HOME=/var/lib/stoker \
     XDG_STATE_HOME=/var/lib \
     LANG=C.UTF-8

@@ -24,4 +24,48 @@
       <artifactId>httpcore5</artifactId>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <!-- Users depend on this library, and through it on stoker-schemas. -->
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
+            <executions>
+              <execution>
+                <id>only-a-client</id>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <bannedDependencies>
+                      <message>The worker library may bring Kafka's client, but no broker, Streams or logging backend.</message>
+                      <excludes>
+                        <exclude>org.apache.kafka</exclude>
+                        <exclude>org.scala-lang</exclude>
+                        <exclude>org.rocksdb</exclude>
+                        <exclude>ch.qos.logback</exclude>
+                      </excludes>
+                      <includes>
+                        <include>org.apache.kafka:kafka-clients</include>
+                      </includes>
+                    </bannedDependencies>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

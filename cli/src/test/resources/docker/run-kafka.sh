@@ -10,4 +10,4 @@ for variable in "${!KAFKA_@}"; do
   settings+=("${name//_/.}=${!variable}")
 done
 STOKER_LIBRARY_LOG=info exec java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx768m \
-  -cp /opt/stoker/cli/target/stoker.jar:/classes dev.stoker.cli.harness.BrokerMain /tmp/kafka "$PORT" "${settings[@]}"
+  -cp /opt/stoker/stoker.jar:/classes dev.stoker.cli.harness.BrokerMain /tmp/kafka "$PORT" "${settings[@]}"

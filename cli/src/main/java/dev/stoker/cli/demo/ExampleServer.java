@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  * The demo's model server. It stands in for a model by sleeping as long as a request asks: {@code
  * {"number": 7, "millis": 800, "tokens": 20}}. It uses the JDK alone, so that it starts quickly.
  */
-final class ExampleServer {
+public final class ExampleServer {
   private static final Pattern FIELD =
       Pattern.compile("\"(number|millis|tokens)\"\\s*:\\s*(\\d{1,12})");
   private static final int MOST_BODY_BYTES = 4096;
@@ -27,7 +27,7 @@ final class ExampleServer {
   private ExampleServer() {}
 
   /** The command that runs it on this JVM's own Java. */
-  static List<String> command() {
+  public static List<String> command() {
     try {
       Path jar =
           Path.of(ExampleServer.class.getProtectionDomain().getCodeSource().getLocation().toURI());
@@ -81,7 +81,7 @@ final class ExampleServer {
     }
   }
 
-  static String request(long number, long millis, long tokens) {
+  public static String request(long number, long millis, long tokens) {
     return "{\"number\":" + number + ",\"millis\":" + millis + ",\"tokens\":" + tokens + "}";
   }
 
