@@ -29,6 +29,13 @@ public final class AvroCodec<T extends SpecificRecord> {
   /** Most values are small, and the default buffer is 2 KiB for each. */
   private static final EncoderFactory ENCODERS = new EncoderFactory().configureBufferSize(256);
 
+  /** Writes with the generated classes' own code where they have it, not by walking the schema. */
+  private static final SpecificData WRITING = new SpecificData();
+
+  static {
+    WRITING.setCustomCoders(true);
+  }
+
   private static final ClassValue<AvroCodec<?>> CODECS =
       new ClassValue<>() {
         @Override
@@ -44,7 +51,7 @@ public final class AvroCodec<T extends SpecificRecord> {
 
   private AvroCodec(Schema written, Schema schema) {
     this.schema = schema;
-    this.writer = new SpecificDatumWriter<>(schema, SpecificData.get());
+    this.writer = new SpecificDatumWriter<>(schema, WRITING);
     this.reader = new SpecificDatumReader<>(written, schema, SpecificData.get());
   }
 
