@@ -55,6 +55,9 @@ public final class Stoker {
 
   /** Only the command that is named, if one is: inspecting them all would slow every start. */
   private static List<Class<?>> commandsFor(String[] args) {
+    if (args.length == 1 && args[0].equals("--version")) {
+      return List.of();
+    }
     List<Class<?>> all = Subcommands.all();
     for (Class<?> type : all) {
       Command command = Objects.requireNonNull(type.getAnnotation(Command.class));
