@@ -1,5 +1,6 @@
 package dev.stoker.kafka;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -12,6 +13,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -93,6 +95,10 @@ final class ClientProperties {
     }
     boolean utf16 = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe && (bytes[1] & 0xfe) == 0xfe;
     String text = new String(bytes, utf16 ? UTF_16 : UTF_8);
+    if (!utf16 && !Arrays.equals(text.getBytes(UTF_8), bytes)) {
+      // Not UTF-8, so read it as Kafka's own tools do.
+      text = new String(bytes, ISO_8859_1);
+    }
     return text.startsWith("\uFEFF") ? text.substring(1) : text;
   }
 }

@@ -244,7 +244,7 @@ public final class Cluster {
     if (cause instanceof TimeoutException) {
       problem = "does not answer; if it needs SASL or TLS, check --kafka-properties";
     } else if (cause instanceof AuthenticationException) {
-      problem = "cannot be logged in to (" + cause.getMessage() + "); check --kafka-properties";
+      problem = "refused the connection (" + cause.getMessage() + "); check --kafka-properties";
     } else {
       problem = "cannot be used: " + (cause instanceof KafkaException ? cause.getMessage() : cause);
     }

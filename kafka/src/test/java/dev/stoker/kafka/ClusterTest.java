@@ -1,5 +1,6 @@
 package dev.stoker.kafka;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -39,6 +40,12 @@ class ClusterTest {
           .containsEntry("bootstrap.servers", "b:1")
           .containsEntry("ssl.key.password", "pä");
     }
+  }
+
+  @Test
+  void aLatin1FileReadsAsItDoesInKafkasTools() throws IOException {
+    assertThat(withProperties("ssl.key.password=pä", ISO_8859_1).clientConfig("x"))
+        .containsEntry("ssl.key.password", "pä");
   }
 
   @Test

@@ -109,7 +109,10 @@ final class JsonRequests {
       case "priority" -> request.setPriority(priority(string(name)));
       case "runner_hint" -> request.setRunnerHint(string(name));
       case "start_within_millis" -> {
-        expect(parser.currentToken() == JsonToken.VALUE_NUMBER_INT, name, "a whole number");
+        expect(
+            parser.currentToken().isNumeric() && parser.getDoubleValue() % 1 == 0,
+            name,
+            "a whole number");
         request.setStartWithinMillis(parser.getLongValue());
       }
       case "retry" -> {

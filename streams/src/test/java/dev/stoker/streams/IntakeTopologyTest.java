@@ -32,7 +32,7 @@ class IntakeTopologyTest {
   private static final String FULL =
       """
       {"app":"a","id":"r","method":"PUT","path":"/x?y=1","headers":{"x-one":"1"},"body":{"n": 1.10, "s":["}é"]},
-       "priority":"low","runner_hint":"h","start_within_millis":5,"retry":false}""";
+       "priority":"low","runner_hint":"h","start_within_millis":5.0,"retry":false}""";
 
   private final List<StreamId> uploads = new ArrayList<>();
   private Driver driver;
