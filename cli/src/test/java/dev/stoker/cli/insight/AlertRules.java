@@ -3,12 +3,13 @@ package dev.stoker.cli.insight;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.stoker.cli.harness.Product;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
-/** The example alert rules, held against what the roles serve. */
+/** The example alert rules and the manual's tables, held against what the roles serve. */
 final class AlertRules {
   private static final Pattern SELECTOR =
       Pattern.compile("(stoker_\\w+)(?:\\{(\\w+)=(~?)\"([^\"]*)\"})?");
@@ -22,6 +23,9 @@ final class AlertRules {
     rules
         .findValuesAsText("expr")
         .forEach(expr -> SELECTOR.matcher(expr).results().forEach(selectors::add));
+    Files.readAllLines(Product.ROOT.resolve("docs/monitoring.md")).stream()
+        .filter(line -> line.startsWith("| `stoker_"))
+        .forEach(row -> SELECTOR.matcher(row).results().forEach(selectors::add));
     return selectors;
   }
 

@@ -265,7 +265,7 @@ class LogIT {
   }
 
   @Test
-  void theAlertRulesUseOnlyMetricsThatAreServed() throws Exception {
+  void theAlertRulesAndTheManualNameOnlyMetricsThatAreServed() throws Exception {
     assertThat(AlertRules.selectors()).hasSizeGreaterThan(15);
     eventually("the metrics")
         .untilAsserted(

@@ -32,8 +32,7 @@ public final class RunCharts {
         charts
             .empty("Runners, peak", Unit.COUNT)
             .add("Ready", Style.AREA, run.peaks(Level.READY))
-            .add("Wanted", Style.DASHED, run.peaks(Level.WANTED))
-            .add("Billed", Style.LINE, run.peaks(Level.BILLED)),
+            .add("Wanted", Style.DASHED, run.peaks(Level.WANTED)),
         charts
             .empty("Wait and processing, p95", Unit.SECONDS)
             .add("Processing", Style.POINTS, run.durationsP95())
@@ -65,7 +64,7 @@ public final class RunCharts {
 
   private Chart empty(String title, Unit unit) {
     return new Chart(
-        title + " per " + Times.length(main.widthMillis()),
+        title + " per " + Times.length(main.widthMillis()).replace(".0 ", " "),
         dated ? Unit.TIME : Unit.SECONDS,
         unit,
         main.seconds(dated ? 0 : main.start()));

@@ -48,7 +48,7 @@ public record WhatIfReport(
     double was = figure.applyAsDouble(actual);
     double would = figure.applyAsDouble(alternative);
     String change =
-        was == 0 || was == would
+        was == 0 || Math.abs(would - was) < 0.0005 * was
             ? ""
             : String.format(Locale.ROOT, "%+,.1f%%", 100 * (would - was) / was);
     return List.of(name, words.apply(was), words.apply(would), change);

@@ -8,10 +8,11 @@ const Stoker = (() => {
   const STEPS = [1, 2, 5].flatMap((n) => [0, 1, 2, 3, 4, 5, 6, 7, 8, 9].map((p) => n * 10 ** p));
   const CLOCK_STEPS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30]
     .concat([1, 2, 5, 10, 15, 30].map((n) => n * 60), [1, 2, 3, 6, 12].map((n) => n * 3600))
-    .concat([1, 2, 5, 10, 30, 100, 365].map((n) => n * 86400));
+    .concat([1, 2, 5, 10, 30, 90, 365].map((n) => n * 86400));
   const AXIS_STEPS = {
     count: STEPS.sort((a, b) => a - b),
     seconds: CLOCK_STEPS,
+    time: CLOCK_STEPS,
     bytes: Array.from({ length: 48 }, (_, power) => 2 ** power),
   };
 
@@ -111,8 +112,8 @@ const Stoker = (() => {
         padding: [8, 24, 0, 0],
         scales: { x: { time: spec.x_unit === "time", ...(scatter && { range: fromZero }) }, y: { range: fromZero } },
         axes: [
-          axis(spec.x_unit, { space: 70, size: 28, label: spec.x_label, grid: { show: scatter, stroke: () => colour("grid"), width: 1 } }),
-          axis(spec.unit, { size: 58, label: spec.y_label }),
+          axis(spec.x_unit, { space: 60, size: 28, label: spec.x_label, grid: { show: scatter, stroke: () => colour("grid"), width: 1 } }),
+          axis(spec.unit, { size: spec.unit === "count" ? 48 : 58, label: spec.y_label }),
         ],
         cursor: { y: false, drag: { x: !scatter && !spec.live }, ...(!scatter && { sync: { key: "time" } }) },
         series: [

@@ -45,7 +45,6 @@ final class Lanes {
   }
 
   private final Map<String, Life> lives = new LinkedHashMap<>();
-  private long previousTime;
 
   void add(AppView view) {
     Set<String> present =
@@ -66,7 +65,6 @@ final class Lanes {
         observe(life, runner, view.getTime());
       }
     }
-    previousTime = view.getTime();
   }
 
   /** Those that were there after a time: the living first, then the latest. */
@@ -92,12 +90,8 @@ final class Lanes {
     List<Change> changes = life.changes;
     Change latest = changes.isEmpty() ? null : changes.get(changes.size() - 1);
     if (latest == null) {
-      changes.add(
-          new Change(
-              stage,
-              runner.getPhase() == RunnerPhase.READY
-                  ? Math.max(runner.getSince(), previousTime == 0 ? time : previousTime)
-                  : runner.getSince()));
+      // How long a ready runner has been busy or idle is not known.
+      changes.add(new Change(stage, runner.getPhase() == RunnerPhase.READY ? time : runner.getSince()));
     } else if (!latest.stage().equals(stage)) {
       boolean samePhase = runner.getPhase() == life.last.getPhase();
       changes.add(new Change(stage, Math.max(latest.time(), samePhase ? time : runner.getSince())));

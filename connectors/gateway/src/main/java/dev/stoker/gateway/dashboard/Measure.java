@@ -3,7 +3,6 @@ package dev.stoker.gateway.dashboard;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Percentiles;
 import java.util.function.ToDoubleFunction;
-import java.util.function.ToLongFunction;
 
 /** What is charted of a view. NaN is no value. The page knows each by its name in lower case. */
 enum Measure {
@@ -11,10 +10,8 @@ enum Measure {
   QUEUED(view -> view.getLoad().getQueued()),
   WANTED(AppView::getWanted),
   READY(view -> view.getLoad().getReady()),
-  STARTING(view -> view.getLoad().getStarting()),
-  WAIT_P50(view -> seconds(view.getWaits(), Percentiles::getP50Millis)),
-  WAIT_P95(view -> seconds(view.getWaits(), Percentiles::getP95Millis)),
-  DURATION_P95(view -> seconds(view.getDurations(), Percentiles::getP95Millis)),
+  WAIT_P95(view -> p95(view.getWaits())),
+  DURATION_P95(view -> p95(view.getDurations())),
   COLD_START(
       view -> view.getColdStartMillis() == null ? Double.NaN : view.getColdStartMillis() / 1e3),
   CPU_CORES(view -> view.getCpuMillicores() / 1e3),
@@ -39,10 +36,10 @@ enum Measure {
 
   /** Whether it describes the last minute or two, and so lapses when no view follows. */
   boolean lapses() {
-    return this == WAIT_P50 || this == WAIT_P95 || this == DURATION_P95;
+    return this == WAIT_P95 || this == DURATION_P95;
   }
 
-  private static double seconds(Percentiles recent, ToLongFunction<Percentiles> percentile) {
-    return recent.getCount() == 0 ? Double.NaN : percentile.applyAsLong(recent) / 1e3;
+  private static double p95(Percentiles recent) {
+    return recent.getCount() == 0 ? Double.NaN : recent.getP95Millis() / 1e3;
   }
 }

@@ -12,8 +12,8 @@ const RANGE_KEY = "stoker-range";
 // Each series is a label, a column of the history and a style.
 const CHARTS = [
   ["Requests", "count", [["In flight", "in_flight", "area"], ["Queued", "queued", "area"]]],
-  ["Runners", "count", [["Ready", "ready", "area"], ["Wanted", "wanted", "dashed"], ["Starting", "starting", "line"]]],
-  ["Wait and processing, p95", "seconds", [["Processing", "duration_p95", "line"], ["Wait", "wait_p95", "line"], ["Median wait", "wait_p50", "dashed"]]],
+  ["Runners", "count", [["Ready", "ready", "area"], ["Wanted", "wanted", "dashed"]]],
+  ["Wait and processing, p95", "seconds", [["Processing", "duration_p95", "line"], ["Wait", "wait_p95", "line"]]],
   ["Cold start", "seconds", [["Launch to ready", "cold_start", "line"]]],
   ["CPU", "number", [["Cores, all runners", "cpu_cores", "area"]]],
   ["Memory", "bytes", [["All runners", "memory_bytes", "area"]]],
@@ -85,9 +85,11 @@ export function appPage(parent, app) {
       setText(about, `revision ${view.revision} · ${view.profile.toLowerCase()} profile`);
       numbers.update(view);
       why.update(view);
-      const span = [page.from / 1000, page.now / 1000];
+      // A history shorter than the range fills the charts, down to a minute.
+      const from = Math.max(page.from, Math.min(1000 * history.time[0], page.now - 60_000));
+      const span = [from / 1000, page.now / 1000];
       charts.forEach(({ plot, columns }) => plot.update(history.time, columns.map((name) => history[name]), span));
-      lanes.update(page);
+      lanes.update({ ...page, from });
       decisions.update(page.decisions);
       settings.update(page.settings);
     },

@@ -8,7 +8,7 @@ export function settingsForm(app) {
   const fields = new Map();
   const common = el("div", { class: "fields" });
   const others = el("div", { class: "fields" });
-  const key = el("input", { id: "admin-key", type: "password", autocomplete: "off", placeholder: "if the gateway has one" });
+  const key = el("input", { id: "admin-key", type: "password", autocomplete: "off", placeholder: "if needed" });
   const preview = el("button", { id: "preview" }, "Preview");
   const apply = el("button", { id: "apply", type: "button", class: "primary" }, "Apply");
   const status = el("p", { id: "verdict", role: "status" });
