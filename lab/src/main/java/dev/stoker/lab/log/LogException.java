@@ -1,5 +1,7 @@
 package dev.stoker.lab.log;
 
+import org.jspecify.annotations.Nullable;
+
 /** A log cannot answer the question. The message is one line for the user. */
 public final class LogException extends RuntimeException {
   private static final long serialVersionUID = 1;
@@ -8,7 +10,7 @@ public final class LogException extends RuntimeException {
     super(message);
   }
 
-  LogException(String message, Throwable cause) {
+  LogException(String message, @Nullable Throwable cause) {
     super(message, cause);
   }
 }

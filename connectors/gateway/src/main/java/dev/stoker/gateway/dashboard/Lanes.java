@@ -91,7 +91,8 @@ final class Lanes {
     Change latest = changes.isEmpty() ? null : changes.get(changes.size() - 1);
     if (latest == null) {
       // How long a ready runner has been busy or idle is not known.
-      changes.add(new Change(stage, runner.getPhase() == RunnerPhase.READY ? time : runner.getSince()));
+      changes.add(
+          new Change(stage, runner.getPhase() == RunnerPhase.READY ? time : runner.getSince()));
     } else if (!latest.stage().equals(stage)) {
       boolean samePhase = runner.getPhase() == life.last.getPhase();
       changes.add(new Change(stage, Math.max(latest.time(), samePhase ? time : runner.getSince())));
