@@ -10,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Properties;
@@ -52,6 +53,9 @@ public final class EmbeddedBroker implements AutoCloseable {
           config.nodeId(),
           settings.getOrDefault("cluster.id", Uuid.randomUuid().toString()));
       server = new KafkaRaftServer(config, Time.SYSTEM);
+      if (!overrides.containsKey("controller.quorum.voters")) {
+        Predecessor.retire(server, config.nodeId());
+      }
       server.startup();
     } catch (Exception e) {
       Throwable cause = e;
@@ -104,10 +108,12 @@ public final class EmbeddedBroker implements AutoCloseable {
     // A directory left for weeks must still know how far its controller had read.
     settings.put("offsets.retention.minutes", String.valueOf(Integer.MAX_VALUE / 2));
 
+    // A lone node has nobody to hand over to, and a pause must not cost it its partitions.
+    settings.put("broker.session.timeout.ms", String.valueOf(Duration.ofDays(1).toMillis()));
+
     // These are waited out at a start, or after a crash.
     settings.put("group.initial.rebalance.delay.ms", "0");
     settings.put("broker.heartbeat.interval.ms", "500");
-    settings.put("broker.session.timeout.ms", "4000");
     settings.put("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000");
     return settings;
   }

@@ -123,7 +123,10 @@ public final class Child {
   /** Sends SIGKILL to this process alone and waits for it to go. */
   public void kill() {
     descendants();
-    process.destroyForcibly().onExit().join();
+    // For one that has gone, onExit would wait for whichever process has its id now.
+    if (process.isAlive()) {
+      process.destroyForcibly().onExit().join();
+    }
   }
 
   void killWithDescendants() {

@@ -203,6 +203,7 @@ public final class Product implements AfterAllCallback, AutoCloseable {
         IntStream.range(0, 3)
             .mapToObj(i -> (i + 1) + "@127.0.0.1:" + quorum.get(i))
             .collect(Collectors.joining(",")));
+    settings.put("broker.session.timeout.ms", "4000");
     settings.put("offsets.topic.replication.factor", "3");
     settings.put("transaction.state.log.replication.factor", "3");
     settings.put("transaction.state.log.min.isr", "2");
