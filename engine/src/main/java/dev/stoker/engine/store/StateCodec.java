@@ -1,18 +1,25 @@
 package dev.stoker.engine.store;
 
 import dev.stoker.schemas.AvroCodec;
+import dev.stoker.schemas.FrozenSchemas;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import org.apache.avro.AvroRuntimeException;
+import org.apache.avro.SchemaNormalization;
+import org.apache.avro.message.BinaryMessageDecoder;
 import org.apache.avro.message.MessageDecoder;
 import org.apache.avro.message.MessageEncoder;
+import org.apache.avro.message.MissingSchemaException;
 
 /**
  * Entries are in Avro's single-object encoding, which names the writer's schema by fingerprint.
- * When a released state schema changes, its old form must be added to that record's decoder; the
- * golden state fails to load until it is.
+ * Each release's schemas are frozen in a resource {@code state-v<n>.avsc}, where an entry that an
+ * earlier release wrote finds its own.
  */
 public final class StateCodec {
+  private static final int FINGERPRINT_AT = 2;
+
   static {
     AvroCodec.trustGeneratedClasses();
   }
@@ -29,10 +36,29 @@ public final class StateCodec {
 
   public static <T> T decode(MessageDecoder<T> decoder, ByteBuffer value) {
     try {
-      return decoder.decode(value.duplicate());
+      return decodeAnyVersion(decoder, value);
     } catch (IOException | AvroRuntimeException e) {
       throw new IllegalStateException(
           "engine state is damaged or was written by a later release: " + e.getMessage(), e);
+    }
+  }
+
+  private static <T> T decodeAnyVersion(MessageDecoder<T> decoder, ByteBuffer value)
+      throws IOException {
+    try {
+      return decoder.decode(value.duplicate());
+    } catch (MissingSchemaException unknown) {
+      if (!(decoder instanceof BinaryMessageDecoder<T> resolving)) {
+        throw unknown;
+      }
+      long fingerprint = value.slice().order(ByteOrder.LITTLE_ENDIAN).getLong(FINGERPRINT_AT);
+      resolving.addSchema(
+          FrozenSchemas.versions(StateCodec.class, "state").stream()
+              .flatMap(version -> version.getTypes().stream())
+              .filter(schema -> SchemaNormalization.parsingFingerprint64(schema) == fingerprint)
+              .findFirst()
+              .orElseThrow(() -> unknown));
+      return decoder.decode(value.duplicate());
     }
   }
 }
