@@ -39,6 +39,8 @@
     <avro.version>1.12.2</avro.version>
     <!-- Test JVMs are short-lived: the optimising compiler would cost more than it saves. -->
     <argLine>-Dslf4j.internal.verbosity=ERROR -Djqwik.reporting.onlyfailures=true -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx1g</argLine>
+    <!-- Tests with this tag run only with -Dfaults. -->
+    <excludedGroups>long</excludedGroups>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone>
   </properties>
 
@@ -537,6 +539,33 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- Every fault of docs/guarantees.md at full length, and no other test. -->
+    <profile>
+      <id>faults</id>
+      <activation>
+        <property>
+          <name>faults</name>
+        </property>
+      </activation>
+      <properties>
+        <test>none</test>
+        <it.test>dev/stoker/cli/faults/*IT</it.test>
+        <excludedGroups>nothing</excludedGroups>
+      </properties>
+    </profile>
+    <!-- Writes this version's folder under golden/; see docs/upgrading.md. -->
+    <profile>
+      <id>golden</id>
+      <activation>
+        <property>
+          <name>golden</name>
+        </property>
+      </activation>
+      <properties>
+        <test>*SchemasTest</test>
+        <it.test>GoldenWriter</it.test>
+      </properties>
     </profile>
   </profiles>
 </project>
