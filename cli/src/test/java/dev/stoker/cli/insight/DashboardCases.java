@@ -21,12 +21,12 @@ import org.openqa.selenium.Keys;
 abstract class DashboardCases {
   private static final String MARKUP = "<img src=x id=injected></script>";
 
-  /** How many charts have something drawn in the first series' colour. */
+  /** How many charts have something drawn in colour; their axes are grey. */
   private static final String CHARTS_DRAWN =
       """
       [...document.querySelectorAll('.plot canvas')].filter(canvas => {
         const pixels = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data;
-        return pixels.some((blue, i) => i % 4 == 2 && blue > pixels[i - 2] + 100 && pixels[i + 1] > 100);
+        return pixels.some((red, i) => i % 4 == 0 && Math.abs(red - pixels[i + 2]) > 100 && pixels[i + 3] > 100);
       }).length
       """;
 

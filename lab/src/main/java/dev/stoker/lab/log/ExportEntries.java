@@ -26,7 +26,7 @@ final class ExportEntries implements AutoCloseable {
   private final Path file;
   private final InputStream in;
   private final DataFileStream<ExportEntry> entries;
-  private final ExecutorService decoder = Executors.newSingleThreadExecutor();
+  private final ExecutorService decoder = Executors.newSingleThreadExecutor(ExportEntries::daemon);
   private CompletableFuture<Queue<Object>> nextBlock;
   private Queue<Object> block = new ArrayDeque<>();
 
@@ -74,6 +74,12 @@ final class ExportEntries implements AutoCloseable {
       items.add(entries.next().getItem());
     } while (items.size() < entries.getBlockCount());
     return items;
+  }
+
+  private static Thread daemon(Runnable work) {
+    var thread = new Thread(work, "export-decoder");
+    thread.setDaemon(true);
+    return thread;
   }
 
   private static InputStream open(Path file) {
