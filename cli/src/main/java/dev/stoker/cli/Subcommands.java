@@ -7,6 +7,7 @@ import dev.stoker.cli.apps.DeployCommand;
 import dev.stoker.cli.apps.RollbackCommand;
 import dev.stoker.cli.apps.ScaleCommand;
 import dev.stoker.cli.apps.StatusCommand;
+import dev.stoker.cli.bench.BenchCommand;
 import dev.stoker.cli.controller.ControllerCommand;
 import dev.stoker.cli.demo.DemoCommand;
 import dev.stoker.cli.dev.DevCommand;
@@ -21,6 +22,7 @@ import dev.stoker.cli.provisioner.ProvisionerCommand;
 import dev.stoker.cli.runners.LogsCommand;
 import dev.stoker.cli.runners.WorkerCommand;
 import dev.stoker.cli.simulate.SimulateCommand;
+import dev.stoker.cli.tune.TuneCommand;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.AutoComplete;
@@ -56,6 +58,8 @@ final class Subcommands {
     // Offline.
     commands.add(CheckCommand.class);
     commands.add(SimulateCommand.class);
+    commands.add(TuneCommand.class);
+    commands.add(BenchCommand.class);
 
     // The roles.
     commands.add(GatewayCommand.class);

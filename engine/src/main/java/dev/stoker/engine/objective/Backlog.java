@@ -17,7 +17,8 @@ final class Backlog {
    * their wait runs out if that is later. Never more than gives every request a slot.
    */
   static int runners(Pool pool, double arrivalRate, Timing timing, Objective objective) {
-    if (pool.queued() == 0) {
+    double startInTime = pool.ready() * objective.slots() * timing.maxWait() / timing.duration();
+    if (pool.queued() <= startInTime) {
       return 0;
     }
     double working = pool.ready() + pool.starting() / 2.0;

@@ -18,12 +18,15 @@ final class Budget {
   private static final double MOST_SURGE_RESERVE_SHARE = 0.62;
   private static final double MOST_SURGE_RESERVE = 180;
 
+  /** In a large pool one mishap makes whole crowds late, with no surge at all. */
+  private static final double RESERVE_CROWDS = 4;
+
   /** A new app may run up this many late requests before that counts as proof of a low price. */
   private static final double OVERDRAFT = 4;
 
   private static final double SAVING_EXPONENT = 1.5;
-  private static final double SPENDING_EXPONENT = 3;
-  private static final double SLOWEST_PACE = 0.15;
+  private static final double SPENDING_EXPONENT = 2;
+  private static final double SLOWEST_PACE = 0.22;
   private static final double FASTEST_PACE = 5;
   private static final double CORRECTION_GAIN = 0.4;
   private static final double MOST_CORRECTION = 3;
@@ -56,7 +59,7 @@ final class Budget {
   }
 
   static BudgetState blank() {
-    return new BudgetState(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
+    return new BudgetState(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0);
   }
 
   /** For a new objective: only what describes the traffic is kept. */
@@ -100,8 +103,10 @@ final class Budget {
     state.setWrittenOff(Math.max(state.getWrittenOff(), state.getLate() - mostOwed));
   }
 
-  void surged(double requests) {
-    state.setWorstSurge(Math.max(state.getWorstSurge(), requests));
+  /** Takes in what tells how many requests one mishap may make late. */
+  void observe(double surge, double crowd) {
+    state.setWorstSurge(Math.max(state.getWorstSurge(), surge));
+    state.setCrowd(crowd);
   }
 
   /** Nothing fades until the figures cover the whole memory. */
@@ -183,6 +188,6 @@ final class Budget {
     double forSurge = Math.min(RESERVE_PER_SURGE_REQUEST * state.getWorstSurge(), MOST_SURGE_RESERVE);
     return RESERVE_SHARE * allowance()
         + RESERVE_DEVIATIONS * Math.sqrt(allowance())
-        + Math.min(forSurge, MOST_SURGE_RESERVE_SHARE * allowance());
+        + Math.min(Math.max(forSurge, RESERVE_CROWDS * state.getCrowd()), MOST_SURGE_RESERVE_SHARE * allowance());
   }
 }

@@ -29,7 +29,7 @@ final class Forecaster {
   private static final double CROWD_PRIOR_STRENGTH = 5;
   private static final double VARIANCE_PRIOR_STRENGTH = 3;
 
-  private static final double[] CROWD_TIME_CONSTANTS = {240, 3840};
+  private static final double[] CROWD_TIME_CONSTANTS = {30, 240, 3840};
   private static final double MEMORY_REQUESTS = 2000;
   private static final double LONG_MEMORY_REQUESTS = 50_000;
   private static final double MOST_SWING = 0.1;
@@ -38,7 +38,7 @@ final class Forecaster {
   private static final int CROWDS_BEFORE_LEARNING = 10;
   private static final int MOST_NOTES = 16;
 
-  private record Note(long at, double[] rates, double[] crowds) {}
+  private record Note(long at, double[] rates, double[] crowds, double level, double trend) {}
 
   private final ArrivalRates rates;
   private final ShadowPools shadows;
@@ -47,6 +47,7 @@ final class Forecaster {
   private final Blend rate;
   private final Blend crowd;
   private final Blend variance;
+  private final Tracking tracking;
   private final List<Note> notes = new ArrayList<>();
   private double crowdsSeen;
   private double meanCrowd;
@@ -60,12 +61,15 @@ final class Forecaster {
     rate = new Blend(saved.getRate(), RATE_PRIOR_STRENGTH, RATE_PRIOR);
     crowd = new Blend(saved.getCrowd(), CROWD_PRIOR_STRENGTH, CROWD_PRIOR);
     variance = new Blend(saved.getVariance(), VARIANCE_PRIOR_STRENGTH, VARIANCE_PRIOR);
+    tracking = new Tracking(saved.getTracking());
     for (Clues clues : saved.getClues()) {
       notes.add(
           new Note(
               clues.getAt(),
               Doubles.array(clues.getRates(), RATE_PRIOR.length),
-              Doubles.array(clues.getCrowds(), CROWD_PRIOR.length)));
+              Doubles.array(clues.getCrowds(), CROWD_PRIOR.length),
+              clues.getLevel(),
+              clues.getTrend()));
     }
     crowdsSeen = saved.getCrowdsSeen();
     meanCrowd = saved.getMeanCrowd();
@@ -76,7 +80,7 @@ final class Forecaster {
     List<Double> none = List.of();
     return new ForecasterState(
         none, DailyRhythm.blank(), none, none, none, 0.0, 0.0, 0.0, Blend.blank(), Blend.blank(),
-        Blend.blank(), List.of());
+        Blend.blank(), none, List.of());
   }
 
   void pass(Moment from, double span, int running) {
@@ -137,11 +141,12 @@ final class Forecaster {
 
   Outlook outlook(Moment now, int slots) {
     Note clues = clues(now);
+    double[] terms = varianceTerms(1, now);
     return new Outlook(
         rate.of(clues.rates),
-        crowd.of(clues.crowds),
-        Math.max(LEAST_SCATTER, variance.weight(0)),
-        Doubles.clamp(variance.weight(1), 1e-6, MOST_SWING),
+        expectedCrowd(clues),
+        Math.max(LEAST_SCATTER, variance.weight(0) * terms[0]),
+        Math.max(1e-6, Math.min(variance.weight(1), MOST_SWING) * terms[1]),
         now.timing(),
         slots);
   }
@@ -167,6 +172,15 @@ final class Forecaster {
     return rates.mean(MINUTE, now.age()) * coldStart - expected - 1.5 * Math.sqrt(expected + 1);
   }
 
+  /** From 0 to 1, how far the load has proved to move smoothly enough to be followed. */
+  double smoothness() {
+    return tracking.trust();
+  }
+
+  double meanCrowd() {
+    return meanCrowd;
+  }
+
   /** How far a request's need usually is from its forecast, in runners. */
   double spread(int slots) {
     return (meanSpread / slots * crowdsSeen + 0.5) / (crowdsSeen + 1);
@@ -185,8 +199,9 @@ final class Forecaster {
         rate.save(),
         crowd.save(),
         variance.save(),
+        tracking.save(),
         notes.stream()
-            .map(note -> new Clues(note.at, Doubles.list(note.rates), Doubles.list(note.crowds)))
+            .map(note -> new Clues(note.at, Doubles.list(note.rates), Doubles.list(note.crowds), note.level, note.trend))
             .toList());
   }
 
@@ -198,8 +213,8 @@ final class Forecaster {
       crowdCounts[i]++;
     }
     Note due = due(now);
-    double expected = due == null ? meanCrowd : crowd.of(due.crowds);
-    double spread = Math.sqrt(variance.of(powers(expected))) / now.timing().requestsPerSlot();
+    double expected = due == null ? meanCrowd : expectedCrowd(due);
+    double spread = Math.sqrt(variance.of(varianceTerms(expected, now))) / now.timing().requestsPerSlot();
     meanSpread += (spread - meanSpread) * longRunWeight;
     if (due == null) {
       return;
@@ -211,8 +226,13 @@ final class Forecaster {
     double weight = 1 / ((1 + meanCrowd) * (1 + 0.3 * meanCrowd));
     crowd.learn(due.crowds, met * weight, weight, kept);
     double error = met - expected;
-    double scale = (1 + variance.of(powers(Math.max(expected, meanCrowd)))) * (1 + 0.1 * meanCrowd);
-    variance.learn(powers(expected), error * error / scale, 1 / scale, kept);
+    double scale = (1 + variance.of(varianceTerms(Math.max(expected, meanCrowd), now))) * (1 + 0.1 * meanCrowd);
+    variance.learn(varianceTerms(expected, now), error * error / scale, 1 / scale, kept);
+    tracking.learn(crowd.of(due.crowds), due.level, due.trend, met, 1 / scale, kept);
+  }
+
+  private double expectedCrowd(Note note) {
+    return tracking.adjust(crowd.of(note.crowds), note.level, note.trend);
   }
 
   private Note clues(Moment now) {
@@ -229,17 +249,24 @@ final class Forecaster {
       rate[USUAL_FOR_TODAY] * stay,
       1,
       present,
-      (crowdSums[0] + rate[FOUR_MINUTES] * stay) / (crowdCounts[0] + 1),
-      (crowdSums[1] + rate[HOUR] * stay) / (crowdCounts[1] + 1)
+      recentCrowd(1, rate[FOUR_MINUTES] * stay),
+      recentCrowd(2, rate[HOUR] * stay)
     };
+    double trend = (rate[MINUTE] - rate[FOUR_MINUTES]) * stay;
     // Requests that far outlast a cold start will mostly still be there, whatever else is true.
-    double staying = 1 - 2 * (timing.coldStart() + timing.maxWait()) / timing.duration();
+    double staying = timing.staying();
     if (shadows.isOpen() && staying > 0) {
       for (int i = 0; i < crowds.length; i++) {
         crowds[i] = staying * present + (1 - staying) * crowds[i];
       }
     }
-    return new Note(now.time(), rate, crowds);
+    double level = recentCrowd(0, rate[MINUTE] * stay);
+    return new Note(now.time(), rate, crowds, level, trend);
+  }
+
+  /** The mean crowd met at one of the time scales, which falls back on a guess as it fades. */
+  private double recentCrowd(int scale, double guess) {
+    return (crowdSums[scale] + guess) / (crowdCounts[scale] + 1);
   }
 
   /** The latest note from which a runner could have been started for a request arriving now. */
@@ -256,7 +283,9 @@ final class Forecaster {
     return Doubles.seconds(now.time() - note.at) >= now.timing().lead();
   }
 
-  private static double[] powers(double mean) {
-    return new double[] {mean, mean * mean};
+  /** Chance, and changes of rate. Neither touches the requests that will still be running. */
+  private static double[] varianceTerms(double mean, Moment now) {
+    double fresh = mean * (1 - now.timing().staying());
+    return new double[] {fresh, fresh * fresh};
   }
 }

@@ -145,7 +145,7 @@ final class Learner {
       passTo(time);
       Moment moment = moment();
       forecaster.note(moment);
-      budget.surged(forecaster.surge(moment));
+      budget.observe(forecaster.surge(moment), forecaster.meanCrowd());
       state.setNextStepAt(time + stepMillis(time));
     }
     passTo(now);

@@ -78,8 +78,7 @@ final class RecentNeeds {
     double enough = neededBy(mayBeLate + FEWEST_WITNESSES) / objective.slots();
     double age = spellSeconds / YOUTH_SECONDS;
     double doubt = Math.max(0, enough - median) / (1 + age * age * age);
-    double strictness = StrictMath.pow(0.01 / objective.allowedShare(), 0.2);
-    int floor = (int) (enough + FLOOR_HEADROOM * strictness * doubt + FLOOR_ROUNDING);
+    int floor = (int) (enough + FLOOR_HEADROOM * doubt + FLOOR_ROUNDING);
     if (total < FEWEST_FOR_CEILING) {
       return new Bounds(floor, Integer.MAX_VALUE);
     }

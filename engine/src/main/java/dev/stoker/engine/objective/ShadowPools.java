@@ -61,8 +61,8 @@ final class ShadowPools {
     // A queue longer than this would have been rescued by a new runner.
     double longestQueuePerSlot = (timing.maxWait() + timing.coldStart()) / timing.duration();
     for (int i = 0; i < top; i++) {
-      double drifted = drift(inFlight[i], SIZES[i], running, durations, left);
-      inFlight[i] = Math.min(drifted, SIZES[i] * (1 + longestQueuePerSlot) + 1);
+      double most = SIZES[i] * (1 + longestQueuePerSlot) + 1;
+      inFlight[i] = Math.min(drift(Math.min(inFlight[i], most), SIZES[i], running, durations, left), most);
     }
     inFlight[top] = running + (inFlight[top] - running) * left;
     while (top > 0

@@ -33,7 +33,7 @@ final class Sizer {
   void review(Pool pool) {
     Moment now = learner.moment();
     int inFlight = pool.queued() + pool.running();
-    int held = Math.min(state.getRunners(), pool.ready() + pool.starting());
+    int held = held(pool);
     if (inFlight == 0 && now.time() >= vigilEnds()) {
       choose(0, CountBasis.SILENCE);
       state.setReviewAt(Long.MAX_VALUE);
@@ -46,8 +46,8 @@ final class Sizer {
       double pace = learner.budget.pace();
       double spread = learner.forecaster.spread(objective.slots());
       double price = learner.budget.price(pace, spread, now.timing());
-      followForecast(now, held, price, learner.needs.bounds(objective, pace));
-      serveInFlight(now, held, pool);
+      followForecast(now, pool, price, learner.needs.bounds(objective, pace));
+      raise(Math.min(Math.max(held, 1), objective.runnersFor(inFlight)), CountBasis.BACKLOG);
       state.setReviewAt(state.getRunners() > 0 ? state.getNextStepAt() : wakeAt(now, price));
     }
   }
@@ -57,13 +57,17 @@ final class Sizer {
     state.setWorthKeeping(worthKeeping.save());
   }
 
-  private void followForecast(Moment now, int held, double price, RecentNeeds.Bounds bounds) {
+  private void followForecast(Moment now, Pool pool, double price, RecentNeeds.Bounds bounds) {
+    int held = held(pool);
     Outlook outlook = learner.forecaster.outlook(now, objective.slots());
-    int ceiling = Math.max(bounds.ceiling(), outlook.typicalRunners());
-    choose(Math.min(outlook.runnersWorth(price), ceiling), CountBasis.FORECAST);
-    raise(bounds.floor(), CountBasis.RECENT_NEED);
+    int worth = outlook.runnersWorth(price);
+    int bounded = bound(worth, bounds, outlook);
+    choose(bounded, bounded > worth ? CountBasis.RECENT_NEED : CountBasis.FORECAST);
+    int backlog = Backlog.runners(pool, learner.forecaster.presentRate(now), now.timing(), objective);
+    raise(backlog, CountBasis.BACKLOG);
 
-    int keep = Math.min(outlook.runnersWorth(price * KEEPING_PREMIUM), ceiling);
+    int keep =
+        Math.max(state.getRunners(), bound(outlook.runnersWorth(price * KEEPING_PREMIUM), bounds, outlook));
     long window = Doubles.millis(KEEPING_COLD_STARTS * now.timing().coldStart());
     raise(Math.min(held, worthKeeping.update(now.time(), keep, window)), CountBasis.HELD);
     if (learner.isInFirstMinutes(now.time())) {
@@ -71,11 +75,16 @@ final class Sizer {
     }
   }
 
-  private void serveInFlight(Moment now, int held, Pool pool) {
-    int inUse = objective.runnersFor(pool.queued() + pool.running());
-    raise(Math.min(Math.max(held, 1), inUse), CountBasis.BACKLOG);
-    double rate = learner.forecaster.presentRate(now);
-    raise(Backlog.runners(pool, rate, now.timing(), objective), CountBasis.BACKLOG);
+  /** The last minutes' needs lag behind a load that moves smoothly, so for one they count less. */
+  private int bound(int runners, RecentNeeds.Bounds bounds, Outlook outlook) {
+    int ceiling = Math.max(bounds.ceiling(), outlook.typicalRunners());
+    int within = Math.max(bounds.floor(), Math.min(runners, ceiling));
+    return within + (int) ((runners - within) * learner.forecaster.smoothness());
+  }
+
+  /** The runners that the last advice has brought about. */
+  private int held(Pool pool) {
+    return Math.min(state.getRunners(), pool.ready() + pool.starting());
   }
 
   /** At zero, only the time of day can call for a runner before a request does. */

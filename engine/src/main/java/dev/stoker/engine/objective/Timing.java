@@ -7,6 +7,11 @@ record Timing(double duration, double coldStart, double maxWait) {
     return 1 + maxWait / duration;
   }
 
+  /** Roughly the share of running requests that will outlast a cold start; 0 unless it is large. */
+  double staying() {
+    return Math.max(0, 1 - 2 * (coldStart + maxWait) / duration);
+  }
+
   /** How long before a request its runner must be asked for. */
   double lead() {
     return Math.max(coldStart - maxWait, 1);

@@ -1,0 +1,10 @@
+package dev.stoker.cli.bench;
+
+import picocli.CommandLine.Command;
+
+/** {@code stoker bench}, which only gathers the benchmarks. */
+@Command(
+    name = "bench",
+    description = "Measure Stoker on this machine.",
+    subcommands = {PolicyBenchCommand.class})
+public final class BenchCommand {}

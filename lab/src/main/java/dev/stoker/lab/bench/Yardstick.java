@@ -1,0 +1,134 @@
+package dev.stoker.lab.bench;
+
+import dev.stoker.appfile.TextFiles;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+
+/** Reads the benchmark's rows from a CSV file. */
+public final class Yardstick {
+  public static final String FILE_NAME = "yardstick.csv";
+
+  private static final int MOST_CHARS = 1 << 20;
+  private static final String BEST = "best_runner_seconds";
+
+  private final Path file;
+  private final List<String> header;
+  private final long line;
+  private final CSVRecord row;
+
+  private Yardstick(Path file, List<String> header, long line, CSVRecord row) {
+    this.file = file;
+    this.header = header;
+    this.line = line;
+    this.row = row;
+  }
+
+  /**
+   * The file's rows, in order.
+   *
+   * @throws IllegalArgumentException naming the line, if the file cannot be read or a value is wrong
+   */
+  public static List<Case> read(Path file) {
+    List<Case> cases = new ArrayList<>();
+    try {
+      String text = text(file);
+      CSVFormat format = CSVFormat.DEFAULT.builder().setDelimiter(delimiter(text)).setIgnoreSurroundingSpaces(true).setTrim(true).get();
+      try (CSVParser parser = format.parse(new StringReader(text))) {
+        List<String> header = List.of();
+        for (CSVRecord row : parser) {
+          if (row.stream().allMatch(String::isEmpty)) {
+            continue;
+          }
+          if (header.isEmpty()) {
+            header = row.stream().map(name -> name.toLowerCase(Locale.ROOT)).toList();
+          } else {
+            cases.add(new Yardstick(file, header, parser.getCurrentLineNumber(), row).toCase());
+          }
+        }
+      }
+    } catch (IOException e) {
+      throw new IllegalArgumentException(file + ": " + TextFiles.cause(e), e);
+    } catch (UncheckedIOException e) {
+      throw new IllegalArgumentException(file + ": a quoted value is not closed, or has text after it", e);
+    }
+    if (cases.isEmpty()) {
+      throw new IllegalArgumentException(file + " has no rows");
+    }
+    return cases;
+  }
+
+  private static String text(Path file) throws IOException {
+    try (BufferedReader reader = TextFiles.open(file)) {
+      StringBuilder text = new StringBuilder();
+      for (int c = reader.read(); c >= 0; c = reader.read()) {
+        if (text.append((char) c).length() > MOST_CHARS) {
+          throw new IOException("it is over " + MOST_CHARS + " characters long");
+        }
+      }
+      return text.toString();
+    }
+  }
+
+  private static char delimiter(String text) {
+    return (char) text.chars().filter(c -> c == ',' || c == ';' || c == '\t').findFirst().orElse(',');
+  }
+
+  private Case toCase() {
+    String trace = cell("trace");
+    if (trace.isEmpty()) {
+      throw error("the trace has no name");
+    }
+    double slots = number("slots", 1, 100_000);
+    if (slots != Math.rint(slots)) {
+      throw error("slots is " + slots + "; it must be a whole number");
+    }
+    boolean hasBest = header.contains(BEST) && !cell(BEST).isEmpty();
+    return new Case(
+        trace,
+        (int) slots,
+        Math.round(number("cold_start_s", 0, PolicyBenchmark.LONGEST_COLD_START_SECONDS) * 1000),
+        Math.round(number("max_wait_s", 0, 86_400) * 1000),
+        number("percentile", 1, 99.999),
+        hasBest ? Double.valueOf(number(BEST, 1, 1e15)) : null);
+  }
+
+  private double number(String column, double least, double most) {
+    String written = cell(column);
+    double value;
+    try {
+      value = written.length() > 40 ? Double.NaN : new BigDecimal(written).doubleValue();
+    } catch (NumberFormatException e) {
+      value = Double.NaN;
+    }
+    if (!(value >= least && value <= most)) {
+      throw error("%s is '%.40s'; it must be a number from %s to %s".formatted(column, written, plain(least), plain(most)));
+    }
+    return value;
+  }
+
+  private String cell(String column) {
+    int place = header.indexOf(column);
+    if (place < 0) {
+      throw new IllegalArgumentException(file + " has no column " + column);
+    }
+    return place < row.size() ? row.get(place) : "";
+  }
+
+  private IllegalArgumentException error(String problem) {
+    return new IllegalArgumentException(file + ":" + line + ": " + problem);
+  }
+
+  private static String plain(double number) {
+    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+  }
+}
