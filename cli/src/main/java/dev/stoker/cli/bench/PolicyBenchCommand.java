@@ -41,25 +41,47 @@ import picocli.CommandLine.Option;
 final class PolicyBenchCommand implements Callable<Integer> {
   private static final List<String> EXTENSIONS = List.of(".csv", ".jsonl", ".csv.gz", ".jsonl.gz");
 
-  @Option(names = "--traces", paramLabel = "DIR", required = true, description = "A folder of traces, as CSV or JSON Lines.")
+  @Option(
+      names = "--traces",
+      paramLabel = "DIR",
+      required = true,
+      description = "A folder of traces, as CSV or JSON Lines.")
   private Path folder;
 
-  @Option(names = "--only", paramLabel = "TRACE", split = ",", description = "Only these traces, named without their extension.")
+  @Option(
+      names = "--only",
+      paramLabel = "TRACE",
+      split = ",",
+      description = "Only these traces, named without their extension.")
   private List<String> only = new ArrayList<>();
 
-  @Option(names = "--skip-rivals", description = "Run only the objective policy, which takes seconds.")
+  @Option(
+      names = "--skip-rivals",
+      description = "Run only the objective policy, which takes seconds.")
   private boolean skipRivals;
 
-  @Option(names = "--slots", paramLabel = "N", description = "Slots per runner (default: the row's, else 1).")
+  @Option(
+      names = "--slots",
+      paramLabel = "N",
+      description = "Slots per runner (default: the row's, else 1).")
   private @Nullable Integer slots;
 
-  @Option(names = "--cold-start", paramLabel = "TIME", description = "Cold start (default: the row's, else 30s).")
+  @Option(
+      names = "--cold-start",
+      paramLabel = "TIME",
+      description = "Cold start (default: the row's, else 30s).")
   private @Nullable Duration coldStart;
 
-  @Option(names = "--max-wait", paramLabel = "TIME", description = "The wait accepted (default: the row's, else 5s).")
+  @Option(
+      names = "--max-wait",
+      paramLabel = "TIME",
+      description = "The wait accepted (default: the row's, else 5s).")
   private @Nullable Duration maxWait;
 
-  @Option(names = "--percentile", paramLabel = "PERCENT", description = "Percentage that should start within it (default: the row's, else 95).")
+  @Option(
+      names = "--percentile",
+      paramLabel = "PERCENT",
+      description = "Percentage that should start within it (default: the row's, else 95).")
   private @Nullable Double percentile;
 
   @Mixin private TraceOptions traceOptions;
@@ -71,7 +93,8 @@ final class PolicyBenchCommand implements Callable<Integer> {
     Map<String, Trace> traces = new HashMap<>();
     List<PolicyBenchmark> benchmarks = new ArrayList<>();
     for (Case row : rows()) {
-      Trace trace = traces.computeIfAbsent(row.trace(), name -> traceOptions.read(file(name), output.err()));
+      Trace trace =
+          traces.computeIfAbsent(row.trace(), name -> traceOptions.read(file(name), output.err()));
       benchmarks.add(new PolicyBenchmark(row, trace));
     }
     List<Comparison> comparisons;
@@ -80,7 +103,11 @@ final class PolicyBenchCommand implements Callable<Integer> {
       double stages = benchmarks.size() * (double) PolicyBenchmark.STAGES;
       comparisons =
           benchmarks.parallelStream()
-              .map(one -> skipRivals ? one.alone() : one.withRivals(() -> progress.accept(done.incrementAndGet() / stages)))
+              .map(
+                  one ->
+                      skipRivals
+                          ? one.alone()
+                          : one.withRivals(() -> progress.accept(done.incrementAndGet() / stages)))
               .toList();
     }
     var report = PolicyBenchReport.of(comparisons);
@@ -94,7 +121,8 @@ final class PolicyBenchCommand implements Callable<Integer> {
     List<String> names = all.stream().map(Case::trace).distinct().toList();
     for (String name : only) {
       if (!names.contains(name)) {
-        throw new CommandException("--only names " + name + ", but the traces are " + String.join(", ", names));
+        throw new CommandException(
+            "--only names " + name + ", but the traces are " + String.join(", ", names));
       }
     }
     return all.stream()
@@ -111,7 +139,11 @@ final class PolicyBenchCommand implements Callable<Integer> {
               .filter(Files::isRegularFile)
               .map(file -> String.valueOf(file.getFileName()))
               .filter(name -> !name.startsWith("."))
-              .flatMap(name -> EXTENSIONS.stream().filter(name::endsWith).map(end -> name.substring(0, name.length() - end.length())))
+              .flatMap(
+                  name ->
+                      EXTENSIONS.stream()
+                          .filter(name::endsWith)
+                          .map(end -> name.substring(0, name.length() - end.length())))
               .sorted()
               .map(name -> new Case(name, 1, 30_000, 5_000, 95, null))
               .toList();

@@ -44,17 +44,23 @@ record PolicyBenchReport(
   }
 
   String text(boolean withRivals) {
-    List<Object> header = new ArrayList<>(List.of("Trace", "Slots", "Cold", "Objective", "Late", "Met", "Runner-s"));
+    List<Object> header =
+        new ArrayList<>(List.of("Trace", "Slots", "Cold", "Objective", "Late", "Met", "Runner-s"));
     if (withRivals) {
       header.addAll(List.of("Fixed", "fal", "KPA", "vs best"));
     }
     if (meanVsYardstick != null) {
-      header.addAll(withRivals ? List.of("vs yardstick", "Best vs yardstick") : List.of("vs yardstick"));
+      header.addAll(
+          withRivals ? List.of("vs yardstick", "Best vs yardstick") : List.of("vs yardstick"));
     }
     var table = new Columns().row(header.toArray());
     rows.forEach(row -> table.row(cells(row, withRivals).subList(0, header.size()).toArray()));
     return table
-        + "\nSimulated. The objective was met on " + met + " of " + Figures.count(rows.size(), "row") + ".\n"
+        + "\nSimulated. The objective was met on "
+        + met
+        + " of "
+        + Figures.count(rows.size(), "row")
+        + ".\n"
         + meanLine("the best rival here", meanVsBestRival)
         + meanLine("the yardstick", meanVsYardstick);
   }
@@ -72,7 +78,8 @@ record PolicyBenchReport(
                 row.met ? "yes" : "NO",
                 Figures.count(Math.round(row.runnerSeconds))));
     if (withRivals) {
-      cells.addAll(List.of(cost(row.fixed), cost(row.fal), cost(row.kpa), ratioText(row.vsBestRival)));
+      cells.addAll(
+          List.of(cost(row.fixed), cost(row.fal), cost(row.kpa), ratioText(row.vsBestRival)));
     }
     cells.addAll(List.of(ratioText(row.vsYardstick), ratioText(row.bestRivalVsYardstick)));
     return cells;
@@ -103,13 +110,17 @@ record PolicyBenchReport(
     return cost == null || other == null || other == 0 ? null : cost / other;
   }
 
-  private static @Nullable Double geometricMean(List<Row> rows, Function<Row, @Nullable Double> ratio) {
-    OptionalDouble mean = rows.stream().map(ratio).filter(Objects::nonNull).mapToDouble(Math::log).average();
+  private static @Nullable Double geometricMean(
+      List<Row> rows, Function<Row, @Nullable Double> ratio) {
+    OptionalDouble mean =
+        rows.stream().map(ratio).filter(Objects::nonNull).mapToDouble(Math::log).average();
     return mean.isPresent() ? Math.exp(mean.getAsDouble()) : null;
   }
 
   private static String meanLine(String rival, @Nullable Double mean) {
-    return mean == null ? "" : "Cost against " + rival + ", geometric mean: " + Figures.decimal(mean, 3) + "\n";
+    return mean == null
+        ? ""
+        : "Cost against " + rival + ", geometric mean: " + Figures.decimal(mean, 3) + "\n";
   }
 
   private static String cost(@Nullable Score score) {

@@ -12,9 +12,9 @@ import dev.stoker.cli.common.Output;
 import dev.stoker.cli.common.Terminal;
 import dev.stoker.cli.insight.LogOptions;
 import dev.stoker.cli.insight.OutputFiles;
+import dev.stoker.cli.simulate.LoadOptions;
 import dev.stoker.cli.simulate.Progress;
 import dev.stoker.cli.simulate.TraceOptions;
-import dev.stoker.lab.sim.LoadModel;
 import dev.stoker.lab.trace.Trace;
 import dev.stoker.lab.tune.Goal;
 import dev.stoker.lab.tune.Tuner;
@@ -52,30 +52,57 @@ public final class TuneCommand implements Callable<Integer> {
   private static final Duration DEFAULT_COLD_START = Duration.ofSeconds(30);
   private static final Duration DEFAULT_MAX_WAIT = Duration.ofSeconds(5);
 
-  @Parameters(paramLabel = "FILE|APP", description = "The app file; without --trace, a deployed app's name will do.")
+  @Parameters(
+      paramLabel = "FILE|APP",
+      description = "The app file; without --trace, a deployed app's name will do.")
   private String target;
 
-  @Option(names = "--trace", paramLabel = "FILE", description = "Requests, as CSV or JSON Lines (default: the app's own log).")
+  @Option(
+      names = "--trace",
+      paramLabel = "FILE",
+      description = "Requests, as CSV or JSON Lines (default: the app's own log).")
   private @Nullable Path traceFile;
 
-  @Option(names = {"--max-wait", "--late-after"}, paramLabel = "TIME", description = "The wait accepted (default: the app's max_wait, else 5s).")
+  @Option(
+      names = {"--max-wait", "--late-after"},
+      paramLabel = "TIME",
+      description = "The wait accepted (default: the app's max_wait, else 5s).")
   private @Nullable Duration maxWait;
 
-  @Option(names = {"--percentile", "--max-wait-percentile"}, paramLabel = "PERCENT", description = "Percentage of requests that should start within it (default: the app's, else 95).")
+  @Option(
+      names = {"--percentile", "--max-wait-percentile"},
+      paramLabel = "PERCENT",
+      description =
+          "Percentage of requests that should start within it (default: the app's, else 95).")
   private @Nullable Double percentile;
 
-  @Option(names = "--cold-start", paramLabel = "TIME", description = "Time from a runner's launch until it is ready (default: the log's median, else 30s).")
+  @Option(
+      names = "--cold-start",
+      paramLabel = "TIME",
+      description =
+          "Time from a runner's launch until it is ready (default: the log's median, else 30s).")
   private @Nullable Duration coldStart;
 
-  @Option(names = "--split", paramLabel = "PERCENT", defaultValue = "50", description = "Percentage of the requests to tune on (default: ${DEFAULT-VALUE}).")
+  @Option(
+      names = "--split",
+      paramLabel = "PERCENT",
+      defaultValue = "50",
+      description = "Percentage of the requests to tune on (default: ${DEFAULT-VALUE}).")
   private int splitPercent;
 
-  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A scaling setting in place of the app's, such as a higher max_runners.")
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "A scaling setting in place of the app's, such as a higher max_runners.")
   private Map<String, String> overrides = new LinkedHashMap<>();
 
-  @Option(names = "--html", paramLabel = "FILE", description = "Also write the frontier as a page with plots.")
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "Also write the frontier as a page with plots.")
   private @Nullable Path html;
 
+  @Mixin private LoadOptions load;
   @Mixin private AppFileOptions fileOptions;
   @Mixin private TraceOptions traceOptions;
   @Mixin private LogOptions logOptions;
@@ -93,7 +120,14 @@ public final class TuneCommand implements Callable<Integer> {
     long coldStartMillis = coldStart == null ? subject.coldStartMillis : coldStart.toMillis();
     checkApp(config.getScaling(), coldStartMillis);
 
-    var tuner = new Tuner(config, goal(config.getScaling()), subject.trace, splitPercent / 100.0, coldStartMillis, LoadModel.NONE);
+    var tuner =
+        new Tuner(
+            config,
+            goal(config.getScaling()),
+            subject.trace,
+            splitPercent / 100.0,
+            coldStartMillis,
+            load.model());
     Tuning tuning;
     try (var progress = new Progress(output.err(), "tuning")) {
       tuning = tuner.run(progress);
@@ -109,7 +143,11 @@ public final class TuneCommand implements Callable<Integer> {
 
   private Subject fromTrace(Path trace) {
     AppFile app = fileOptions.read(Path.of(target), output.err());
-    return new Subject(app.name(), app.config(), traceOptions.read(trace, output.err()), DEFAULT_COLD_START.toMillis());
+    return new Subject(
+        app.name(),
+        app.config(),
+        traceOptions.read(trace, output.err()),
+        DEFAULT_COLD_START.toMillis());
   }
 
   private Subject fromLog() {
@@ -119,7 +157,11 @@ public final class TuneCommand implements Callable<Integer> {
     note("no --trace is given, so reading the log of " + app);
     Recording recording = Recording.read(logOptions.source(app), logOptions.span());
     recording.traceAssumptions().forEach(this::note);
-    return new Subject(app, file == null ? recording.config() : file.config(), recording.trace(), recording.coldStartMillis());
+    return new Subject(
+        app,
+        file == null ? recording.config() : file.config(),
+        recording.trace(),
+        recording.coldStartMillis());
   }
 
   private Goal goal(Scaling scaling) {
@@ -147,12 +189,14 @@ public final class TuneCommand implements Callable<Integer> {
 
   private static void checkApp(Scaling scaling, long coldStartMillis) {
     if (scaling.getMaxRunners() == 0) {
-      throw new CommandException("max_runners is 0, so no request can start; try --set max_runners=20");
+      throw new CommandException(
+          "max_runners is 0, so no request can start; try --set max_runners=20");
     }
     if (coldStartMillis >= scaling.getStartupTimeoutMillis()) {
       throw new CommandException(
           "the cold start of %s is not below the app's startup_timeout of %s, so no runner would become ready"
-              .formatted(Figures.span(coldStartMillis), Figures.span(scaling.getStartupTimeoutMillis())));
+              .formatted(
+                  Figures.span(coldStartMillis), Figures.span(scaling.getStartupTimeoutMillis())));
     }
   }
 

@@ -16,7 +16,9 @@ final class TunePage {
   static HtmlReport of(TuneReport report) {
     var page =
         new HtmlReport(TuneText.heading(report), TuneText.terms(report))
-            .chart(plot(report, "late requests", Chart.Unit.PERCENT, part -> 100 * part.lateFraction()))
+            .chart(
+                plot(
+                    report, "late requests", Chart.Unit.PERCENT, part -> 100 * part.lateFraction()))
             .chart(plot(report, TuneText.waitName(report), Chart.Unit.SECONDS, Part::waitSeconds))
             .table("Frontier", TuneText.columns(report), TuneText.rows(report));
     for (TuneText.Advice advice : TuneText.advice(report)) {
@@ -25,7 +27,8 @@ final class TunePage {
     return page;
   }
 
-  private static Chart plot(TuneReport report, String label, Chart.Unit unit, ToDoubleFunction<Part> x) {
+  private static Chart plot(
+      TuneReport report, String label, Chart.Unit unit, ToDoubleFunction<Part> x) {
     return Chart.scatter(
         "Cost against " + label + ", on the later part",
         label,
@@ -33,7 +36,10 @@ final class TunePage {
         "runner-seconds",
         Chart.Unit.NUMBER,
         Stream.of(
-                new Chart.Cloud("frontier", true, report.frontier().stream().map(entry -> point(entry, x)).toList()),
+                new Chart.Cloud(
+                    "frontier",
+                    true,
+                    report.frontier().stream().map(entry -> point(entry, x)).toList()),
                 dot("cheapest", report.cheapest(), x),
                 dot("current", report.current(), x),
                 dot("objective policy", report.objective(), x))
@@ -46,6 +52,7 @@ final class TunePage {
   }
 
   private static Chart.Point point(Entry entry, ToDoubleFunction<Part> x) {
-    return new Chart.Point(x.applyAsDouble(entry.later()), entry.later().runnerSeconds(), entry.settings());
+    return new Chart.Point(
+        x.applyAsDouble(entry.later()), entry.later().runnerSeconds(), entry.settings());
   }
 }

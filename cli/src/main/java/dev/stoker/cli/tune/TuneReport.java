@@ -46,10 +46,15 @@ record TuneReport(
   }
 
   private static Entry entry(Tuning.Entry entry) {
-    return new Entry(entry.settings(), Settings.toToml(entry.config()), part(entry.earlier()), part(entry.later()));
+    return new Entry(
+        entry.settings(),
+        Settings.toToml(entry.config()),
+        part(entry.earlier()),
+        part(entry.later()));
   }
 
   private static Part part(Tuning.Part part) {
-    return new Part(part.runnerSeconds(), part.lateFraction(), part.waitMillis() / 1000.0, part.met());
+    return new Part(
+        part.runnerSeconds(), part.lateFraction(), part.waitMillis() / 1000.0, part.met());
   }
 }

@@ -16,9 +16,11 @@ final class TuneText {
   static String of(TuneReport report) {
     var table = new Columns();
     table.row("", "Tuned on", "", "Later part");
-    table.row(columns(report).stream().map(name -> name.replaceFirst("^(Earlier|Later) ", "")).toArray());
+    table.row(
+        columns(report).stream().map(name -> name.replaceFirst("^(Earlier|Later) ", "")).toArray());
     rows(report).forEach(row -> table.row(row.toArray()));
-    var text = new StringBuilder(Terminal.safe(heading(report)) + "\n" + terms(report) + "\n\n" + table);
+    var text =
+        new StringBuilder(Terminal.safe(heading(report)) + "\n" + terms(report) + "\n\n" + table);
     for (Advice advice : advice(report)) {
       text.append('\n').append(advice.words).append('\n');
       if (!advice.toml.isEmpty()) {
@@ -33,7 +35,8 @@ final class TuneText {
   record Advice(String words, String toml) {}
 
   static String heading(TuneReport report) {
-    return "%s: %s%% of requests should start within %s".formatted(report.app(), percentile(report), span(report.maxWaitSeconds()));
+    return "%s: %s%% of requests should start within %s"
+        .formatted(report.app(), percentile(report), span(report.maxWaitSeconds()));
   }
 
   static String terms(TuneReport report) {
@@ -47,7 +50,14 @@ final class TuneText {
   }
 
   static List<String> columns(TuneReport report) {
-    return List.of("", "Earlier runner-s", "Earlier late", "Later runner-s", "Later late", "Later " + waitName(report), "Settings");
+    return List.of(
+        "",
+        "Earlier runner-s",
+        "Earlier late",
+        "Later runner-s",
+        "Later late",
+        "Later " + waitName(report),
+        "Settings");
   }
 
   static String waitName(TuneReport report) {
@@ -78,7 +88,9 @@ final class TuneText {
     } else {
       advice.add(
           new Advice(
-              "The cheapest settings that met the objective " + verdict(cheapest.later()) + ". They replace the app's [scaling] table:",
+              "The cheapest settings that met the objective "
+                  + verdict(cheapest.later())
+                  + ". They replace the app's [scaling] table:",
               cheapest.toml()));
     }
     Entry objective = report.objective();
@@ -86,14 +98,21 @@ final class TuneText {
       String cost =
           cheapest == null || cheapest.later().runnerSeconds() == 0
               ? ""
-              : ", at %s times their cost".formatted(Figures.decimal(objective.later().runnerSeconds() / cheapest.later().runnerSeconds(), 2));
-      advice.add(new Advice("The objective policy, untuned, " + verdict(objective.later()) + cost + ":", objective.toml()));
+              : ", at %s times their cost"
+                  .formatted(
+                      Figures.decimal(
+                          objective.later().runnerSeconds() / cheapest.later().runnerSeconds(), 2));
+      advice.add(
+          new Advice(
+              "The objective policy, untuned, " + verdict(objective.later()) + cost + ":",
+              objective.toml()));
     }
     return advice;
   }
 
   private static String verdict(Part later) {
-    return "%s it on the later part (%s late)".formatted(later.met() ? "kept to" : "missed", late(later));
+    return "%s it on the later part (%s late)"
+        .formatted(later.met() ? "kept to" : "missed", late(later));
   }
 
   private static List<String> row(String mark, Entry entry) {

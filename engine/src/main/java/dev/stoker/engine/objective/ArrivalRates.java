@@ -49,7 +49,8 @@ final class ArrivalRates {
   /** One of the recent means, in requests per second, of an app that is so many seconds old. */
   double mean(int scale, double age) {
     double timeConstant = TIME_CONSTANTS[scale];
-    double unlived = age > 20 * timeConstant ? 0 : Doubles.fade(age + LEAST_AGE_SECONDS, timeConstant);
+    double unlived =
+        age > 20 * timeConstant ? 0 : Doubles.fade(age + LEAST_AGE_SECONDS, timeConstant);
     return arrivals[scale] / (timeConstant * (1 - unlived));
   }
 

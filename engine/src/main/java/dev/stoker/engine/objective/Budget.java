@@ -185,9 +185,12 @@ final class Budget {
   }
 
   private double reserve() {
-    double forSurge = Math.min(RESERVE_PER_SURGE_REQUEST * state.getWorstSurge(), MOST_SURGE_RESERVE);
+    double forSurge =
+        Math.min(RESERVE_PER_SURGE_REQUEST * state.getWorstSurge(), MOST_SURGE_RESERVE);
     return RESERVE_SHARE * allowance()
         + RESERVE_DEVIATIONS * Math.sqrt(allowance())
-        + Math.min(Math.max(forSurge, RESERVE_CROWDS * state.getCrowd()), MOST_SURGE_RESERVE_SHARE * allowance());
+        + Math.min(
+            Math.max(forSurge, RESERVE_CROWDS * state.getCrowd()),
+            MOST_SURGE_RESERVE_SHARE * allowance());
   }
 }

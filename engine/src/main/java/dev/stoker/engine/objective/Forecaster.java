@@ -8,12 +8,10 @@ import static dev.stoker.engine.objective.ArrivalRates.QUARTER_MINUTE;
 import static dev.stoker.engine.objective.ArrivalRates.USUAL;
 import static dev.stoker.engine.objective.ArrivalRates.USUAL_FOR_TODAY;
 
-import dev.stoker.engine.state.Clues;
+import dev.stoker.engine.objective.Notebook.Note;
 import dev.stoker.engine.state.ForecasterState;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Forecasts the arrival rate and the crowd one cold start ahead. Each is a blend of simple
@@ -36,9 +34,6 @@ final class Forecaster {
   private static final double LEAST_SCATTER = 0.01;
   private static final double GOLDEN_RATIO = 0.6180339887498949;
   private static final int CROWDS_BEFORE_LEARNING = 10;
-  private static final int MOST_NOTES = 16;
-
-  private record Note(long at, double[] rates, double[] crowds, double level, double trend) {}
 
   private final ArrivalRates rates;
   private final ShadowPools shadows;
@@ -48,7 +43,7 @@ final class Forecaster {
   private final Blend crowd;
   private final Blend variance;
   private final Tracking tracking;
-  private final List<Note> notes = new ArrayList<>();
+  private final Notebook notebook;
   private double crowdsSeen;
   private double meanCrowd;
   private double meanSpread;
@@ -62,15 +57,7 @@ final class Forecaster {
     crowd = new Blend(saved.getCrowd(), CROWD_PRIOR_STRENGTH, CROWD_PRIOR);
     variance = new Blend(saved.getVariance(), VARIANCE_PRIOR_STRENGTH, VARIANCE_PRIOR);
     tracking = new Tracking(saved.getTracking());
-    for (Clues clues : saved.getClues()) {
-      notes.add(
-          new Note(
-              clues.getAt(),
-              Doubles.array(clues.getRates(), RATE_PRIOR.length),
-              Doubles.array(clues.getCrowds(), CROWD_PRIOR.length),
-              clues.getLevel(),
-              clues.getTrend()));
-    }
+    notebook = new Notebook(saved.getClues(), CROWD_PRIOR.length);
     crowdsSeen = saved.getCrowdsSeen();
     meanCrowd = saved.getMeanCrowd();
     meanSpread = saved.getMeanSpread();
@@ -79,8 +66,19 @@ final class Forecaster {
   static ForecasterState blank() {
     List<Double> none = List.of();
     return new ForecasterState(
-        none, DailyRhythm.blank(), none, none, none, 0.0, 0.0, 0.0, Blend.blank(), Blend.blank(),
-        Blend.blank(), none, List.of());
+        none,
+        DailyRhythm.blank(),
+        none,
+        none,
+        none,
+        0.0,
+        0.0,
+        0.0,
+        Blend.blank(),
+        Blend.blank(),
+        Blend.blank(),
+        none,
+        List.of());
   }
 
   void pass(Moment from, double span, int running) {
@@ -93,7 +91,7 @@ final class Forecaster {
     if (shadows.isOpen()) {
       shadows.pass(span, running, from.timing());
     }
-    Note due = due(from);
+    Note due = notebook.due(from);
     if (due != null) {
       rate.learn(due.rates, 0, span / (1 + meanCrowd), 1);
     }
@@ -102,10 +100,7 @@ final class Forecaster {
   /** Notes what the estimates say now. */
   void note(Moment now) {
     if (crowdsSeen >= CROWDS_BEFORE_LEARNING) {
-      notes.add(clues(now));
-    }
-    while (notes.size() > MOST_NOTES || (notes.size() > 1 && isDue(notes.get(1), now))) {
-      notes.remove(0);
+      notebook.add(clues(now), now);
     }
   }
 
@@ -163,7 +158,7 @@ final class Forecaster {
 
   /** By how many requests per cold start traffic now outruns its forecast, beyond chance. */
   double surge(Moment now) {
-    Note due = due(now);
+    Note due = notebook.due(now);
     if (due == null) {
       return 0;
     }
@@ -200,9 +195,7 @@ final class Forecaster {
         crowd.save(),
         variance.save(),
         tracking.save(),
-        notes.stream()
-            .map(note -> new Clues(note.at, Doubles.list(note.rates), Doubles.list(note.crowds), note.level, note.trend))
-            .toList());
+        notebook.save());
   }
 
   private void learn(Moment now, double met) {
@@ -212,9 +205,10 @@ final class Forecaster {
       crowdSums[i] += met;
       crowdCounts[i]++;
     }
-    Note due = due(now);
+    Note due = notebook.due(now);
     double expected = due == null ? meanCrowd : expectedCrowd(due);
-    double spread = Math.sqrt(variance.of(varianceTerms(expected, now))) / now.timing().requestsPerSlot();
+    double spread =
+        Math.sqrt(variance.of(varianceTerms(expected, now))) / now.timing().requestsPerSlot();
     meanSpread += (spread - meanSpread) * longRunWeight;
     if (due == null) {
       return;
@@ -226,7 +220,9 @@ final class Forecaster {
     double weight = 1 / ((1 + meanCrowd) * (1 + 0.3 * meanCrowd));
     crowd.learn(due.crowds, met * weight, weight, kept);
     double error = met - expected;
-    double scale = (1 + variance.of(varianceTerms(Math.max(expected, meanCrowd), now))) * (1 + 0.1 * meanCrowd);
+    double scale =
+        (1 + variance.of(varianceTerms(Math.max(expected, meanCrowd), now)))
+            * (1 + 0.1 * meanCrowd);
     variance.learn(varianceTerms(expected, now), error * error / scale, 1 / scale, kept);
     tracking.learn(crowd.of(due.crowds), due.level, due.trend, met, 1 / scale, kept);
   }
@@ -267,20 +263,6 @@ final class Forecaster {
   /** The mean crowd met at one of the time scales, which falls back on a guess as it fades. */
   private double recentCrowd(int scale, double guess) {
     return (crowdSums[scale] + guess) / (crowdCounts[scale] + 1);
-  }
-
-  /** The latest note from which a runner could have been started for a request arriving now. */
-  private @Nullable Note due(Moment now) {
-    for (int i = notes.size() - 1; i >= 0; i--) {
-      if (isDue(notes.get(i), now)) {
-        return notes.get(i);
-      }
-    }
-    return null;
-  }
-
-  private static boolean isDue(Note note, Moment now) {
-    return Doubles.seconds(now.time() - note.at) >= now.timing().lead();
   }
 
   /** Chance, and changes of rate. Neither touches the requests that will still be running. */

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Holds the fewest runners with which the accepted share of requests start within the accepted
  * wait. The {@link Budget} puts a price on a late request, and the {@link Forecaster} says how many
- * runners pay their way at that price; {@link RecentNeeds} and the {@link Backlog} bound the answer.
+ * runners pay their way at that price; {@link RecentNeeds} and the {@link Backlog} bound the
+ * answer.
  *
  * <p>The models move only on requests, new runners and their own steps, so heartbeats change
  * nothing and a live app scales as its simulation does.
@@ -119,7 +120,8 @@ public final class ObjectivePolicy implements Policy {
 
   private Explanation explanation() {
     Outlook outlook = learner.forecaster.outlook(learner.moment(), objective.slots());
-    return new Explanation(objective, outlook, learner.budget, state.getRunners(), state.getBasis());
+    return new Explanation(
+        objective, outlook, learner.budget, state.getRunners(), state.getBasis());
   }
 
   /** What was learnt of the traffic outlives a change of objective; the budget does not. */

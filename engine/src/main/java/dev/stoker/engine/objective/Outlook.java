@@ -35,7 +35,8 @@ record Outlook(double rate, double crowd, double scatter, double swing, Timing t
 
   /** The runners that a typical request needs; beyond them each is worth less than the last. */
   int typicalRunners() {
-    return (int) Doubles.clamp(Math.ceil(crowd / timing.requestsPerSlot() / slots), 1, MOST_RUNNERS);
+    return (int)
+        Doubles.clamp(Math.ceil(crowd / timing.requestsPerSlot() / slots), 1, MOST_RUNNERS);
   }
 
   /** The most runners that each pay their way, if a late request costs so many runner-seconds. */

@@ -15,7 +15,8 @@ import java.util.stream.DoubleStream;
 final class ShadowPools {
   /** Sizes in slots: every one up to 14, and then 15% apart. */
   private static final double[] SIZES =
-      DoubleStream.iterate(1, size -> size < 2e6, size -> Math.max(size + 1, Math.floor(size * 1.15)))
+      DoubleStream.iterate(
+              1, size -> size < 2e6, size -> Math.max(size + 1, Math.floor(size * 1.15)))
           .toArray();
 
   private static final double NEGLIGIBLE_REQUESTS = 1e-3;
@@ -58,13 +59,16 @@ final class ShadowPools {
   void pass(double span, int running, Timing timing) {
     double durations = span / timing.duration();
     double left = StrictMath.exp(-durations);
-    // A queue longer than this would have been rescued by a new runner.
+    inFlight[top] = running + (inFlight[top] - running) * left;
+    // A longer queue would have been rescued by new runners; but no pool, however it is helped,
+    // holds fewer requests than the one where none waits.
     double longestQueuePerSlot = (timing.maxWait() + timing.coldStart()) / timing.duration();
     for (int i = 0; i < top; i++) {
-      double most = SIZES[i] * (1 + longestQueuePerSlot) + 1;
-      inFlight[i] = Math.min(drift(Math.min(inFlight[i], most), SIZES[i], running, durations, left), most);
+      double most = Math.max(SIZES[i] * (1 + longestQueuePerSlot) + 1, inFlight[top]);
+      inFlight[i] =
+          Math.min(drift(Math.min(inFlight[i], most), SIZES[i], running, durations, left), most);
     }
-    inFlight[top] = running + (inFlight[top] - running) * left;
+    widen();
     while (top > 0
         && inFlight[top] + 1 <= SIZES[top - 1]
         && Math.abs(inFlight[top] - inFlight[top - 1]) < NEGLIGIBLE_REQUESTS) {
@@ -77,22 +81,23 @@ final class ShadowPools {
    * Whether a slot frees in time is partly chance, which {@code luck}, from 0 to 1, stands for.
    */
   double slotsNeeded(double luck, Timing timing) {
-    double smaller = 0;
-    double smallerExcess = Math.max(0, inFlight[0]) + 1 - luck;
-    for (int i = 0; i < SIZES.length; i++) {
-      double ahead = Math.max(0, inFlight[Math.min(i, top)]);
-      double excess = ahead + 1 - luck - SIZES[i] * timing.requestsPerSlot();
-      if (excess <= 0) {
-        return smaller + (SIZES[i] - smaller) * smallerExcess / (smallerExcess - excess);
-      }
-      smaller = SIZES[i];
-      smallerExcess = excess;
+    int enough = top;
+    while (enough > 0 && excess(enough - 1, SIZES[enough - 1], luck, timing) <= 0) {
+      enough--;
     }
-    return smaller;
+    double smaller = enough == 0 ? 0 : SIZES[enough - 1];
+    double over = excess(Math.max(0, enough - 1), smaller, luck, timing);
+    double under = Math.min(0, excess(enough, SIZES[enough], luck, timing));
+    return smaller + (SIZES[enough] - smaller) * over / (over - under);
   }
 
   List<Double> save() {
     return Doubles.list(inFlight, top + 1);
+  }
+
+  /** By how many requests a newcomer to this pool is beyond what so many slots start in time. */
+  private double excess(int pool, double slots, double luck, Timing timing) {
+    return Math.max(0, inFlight[pool]) + 1 - luck - slots * timing.requestsPerSlot();
   }
 
   private void add(int requests) {
@@ -108,7 +113,9 @@ final class ShadowPools {
     }
   }
 
-  /** Solves dx/dt = running - min(x, slots): linear while the pool is full, exponential when not. */
+  /**
+   * Solves dx/dt = running - min(x, slots): linear while the pool is full, exponential when not.
+   */
   private static double drift(double from, double slots, int running, double time, double left) {
     if (from > slots) {
       double ifStillFull = from + (running - slots) * time;

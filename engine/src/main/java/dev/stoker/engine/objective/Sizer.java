@@ -63,11 +63,14 @@ final class Sizer {
     int worth = outlook.runnersWorth(price);
     int bounded = bound(worth, bounds, outlook);
     choose(bounded, bounded > worth ? CountBasis.RECENT_NEED : CountBasis.FORECAST);
-    int backlog = Backlog.runners(pool, learner.forecaster.presentRate(now), now.timing(), objective);
+    int backlog =
+        Backlog.runners(pool, learner.forecaster.presentRate(now), now.timing(), objective);
     raise(backlog, CountBasis.BACKLOG);
 
     int keep =
-        Math.max(state.getRunners(), bound(outlook.runnersWorth(price * KEEPING_PREMIUM), bounds, outlook));
+        Math.max(
+            state.getRunners(),
+            bound(outlook.runnersWorth(price * KEEPING_PREMIUM), bounds, outlook));
     long window = Doubles.millis(KEEPING_COLD_STARTS * now.timing().coldStart());
     raise(Math.min(held, worthKeeping.update(now.time(), keep, window)), CountBasis.HELD);
     if (learner.isInFirstMinutes(now.time())) {

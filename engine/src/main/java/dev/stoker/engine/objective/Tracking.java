@@ -40,7 +40,8 @@ final class Tracking {
   }
 
   /** Learns from one observation, whose weight is the inverse of its variance. */
-  void learn(double forecast, double level, double trend, double observed, double weight, double kept) {
+  void learn(
+      double forecast, double level, double trend, double observed, double weight, double kept) {
     double lead = level - forecast;
     double error = observed - forecast;
     double[] products = {lead * lead, lead * trend, trend * trend, lead * error, trend * error};

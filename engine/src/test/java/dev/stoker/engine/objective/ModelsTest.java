@@ -13,7 +13,7 @@ class ModelsTest {
   @Test
   void aBlendComesToFollowTheEstimateThatIsRight() {
     Blend blend = new Blend(Blend.blank(), 0.01, 0.5, 0.5);
-    for (int i = 0; i < 5000; i++) {
+    for (int i = 0; i < 20_000; i++) {
       double[] estimates = {1 + i % 7, 1 + i % 5};
       blend.learn(estimates, 2 * estimates[0], 1, 0.99);
     }
@@ -48,6 +48,19 @@ class ModelsTest {
   }
 
   @Test
+  void aRunOfFinishesDoesNotMakeOneSlotLookEnoughForHundreds() {
+    ShadowPools pools = new ShadowPools(List.of());
+    pools.open(300);
+    pools.pass(1, 300, NO_WAIT);
+
+    for (int i = 0; i < 10; i++) {
+      pools.finished();
+    }
+
+    assertThat(pools.slotsNeeded(0.5, NO_WAIT)).isBetween(285.0, 300.0);
+  }
+
+  @Test
   void shadowPoolsForgetABurstOnceItIsServed() {
     ShadowPools pools = new ShadowPools(List.of());
     pools.open(500);
@@ -58,7 +71,9 @@ class ModelsTest {
     assertThat(pools.save()).hasSizeLessThan(3);
   }
 
-  /** The exact Poisson tails are 0.393, 0.215 and 0.054; the model errs high far out, on purpose. */
+  /**
+   * The exact Poisson tails are 0.393, 0.215 and 0.054; the model errs high far out, on purpose.
+   */
   @Test
   void theLateShareIsCloseToThePoissonTail() {
     assertThat(poisson(0.5).lateShare(1)).isCloseTo(0.393, within(0.03));

@@ -134,7 +134,10 @@ class ObjectivePolicyTest {
     assertThat(forecast.getObstacle()).isNull();
     assertThat(world.outputs.of(Decision.class))
         .extracting(Decision::getReason)
-        .anyMatch(reason -> reason.matches("expecting .* requests/min of .*s; \\d+ runners.*% expected late, budget left \\d+"));
+        .anyMatch(
+            reason ->
+                reason.matches(
+                    "expecting .* requests/min of .*s; \\d+ runners.*% expected late, budget left \\d+"));
   }
 
   @Test
@@ -160,7 +163,9 @@ class ObjectivePolicyTest {
     assertThat(forecast(world).getRequestsPerSecond()).isBetween(rate * 0.8, rate * 1.2);
   }
 
-  /** The world compares every output and the state with those of an engine that it keeps restoring. */
+  /**
+   * The world compares every output and the state with those of an engine that it keeps restoring.
+   */
   @Test
   void anEngineRestoredAtEveryEventDecidesTheSame() {
     World world = deployed(objective(2, 10));

@@ -20,7 +20,8 @@ final class KpaFamily implements Family {
   /** The longest scale-down delay that Knative accepts. */
   private static final long LONGEST_DELAY_MILLIS = 3_600_000;
 
-  private static final Axis UTILIZATION = Axis.of("utilization", 70, 15, 20, 30, 40, 50, 60, 70, 85, 100);
+  private static final Axis UTILIZATION =
+      Axis.of("utilization", 70, 15, 20, 30, 40, 50, 60, 70, 85, 100);
   private static final Axis WINDOW_SECONDS = Axis.of("window", 60, 6, 20, 60, 180, 600, 1800);
   private static final Axis PANIC_PERCENT = Axis.of("panic_threshold", 1000, 110, 200, 1000);
 
@@ -34,7 +35,13 @@ final class KpaFamily implements Family {
     this.app = app;
     this.metric = metric;
     meanDurationSeconds =
-        Math.max(1, IntStream.range(0, trace.size()).mapToLong(trace::durationMillis).average().orElse(0)) / 1000;
+        Math.max(
+                1,
+                IntStream.range(0, trace.size())
+                    .mapToLong(trace::durationMillis)
+                    .average()
+                    .orElse(0))
+            / 1000;
     delay = Axis.spans("down_delay", Math.min(trace.lastArrivalMillis(), LONGEST_DELAY_MILLIS - 1));
     minimum = Axis.counts(Axis.MINIMUM, 0, enoughRunners);
   }
@@ -57,14 +64,27 @@ final class KpaFamily implements Family {
     double capacity = metric == KpaPolicy.Metric.RPS ? slots / meanDurationSeconds : slots;
     var rules =
         new KpaDecider.Rules(
-            capacity * utilization / 100, panicPercent / 100.0, MAX_UP_RATE, MAX_DOWN_RATE, windowMillis, delayMillis, 1, true);
+            capacity * utilization / 100,
+            panicPercent / 100.0,
+            MAX_UP_RATE,
+            MAX_DOWN_RATE,
+            windowMillis,
+            delayMillis,
+            1,
+            true);
     AppConfig config = AppConfig.newBuilder(app).build();
     config.getScaling().setMinRunners(min);
     String settings =
         String.format(
             Locale.ROOT,
             "metric=%s utilization=%d%% window=%s down_delay=%s min=%d panic_threshold=%d%%",
-            metric.name().toLowerCase(Locale.ROOT), utilization, Durations.format(windowMillis), Durations.format(delayMillis), min, panicPercent);
-    return Optional.of(new Candidate(settings, config, (scaling, saved) -> new KpaPolicy(rules, metric)));
+            metric.name().toLowerCase(Locale.ROOT),
+            utilization,
+            Durations.format(windowMillis),
+            Durations.format(delayMillis),
+            min,
+            panicPercent);
+    return Optional.of(
+        new Candidate(settings, config, (scaling, saved) -> new KpaPolicy(rules, metric)));
   }
 }

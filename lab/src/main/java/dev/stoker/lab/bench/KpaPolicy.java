@@ -70,7 +70,9 @@ final class KpaPolicy implements Policy {
     return new Advice(wanted, 0, false);
   }
 
-  /** While the means can only fall, the ticks before the count may fall are taken later, in one go. */
+  /**
+   * While the means can only fall, the ticks before the count may fall are taken later, in one go.
+   */
   @Override
   public long nextDeadline(long now, Pool pool) {
     boolean mayRise = inFlight > 0 || total != totals[slot(ticks)];

@@ -43,10 +43,13 @@ public final class PolicyBenchmark {
    */
   public PolicyBenchmark(Case row, Trace trace) {
     this.row = row;
-    workload = new Workload(trace, row.coldStartMillis(), WARM_UP_MILLIS, row.maxWaitMillis(), LoadModel.NONE);
+    workload =
+        new Workload(
+            trace, row.coldStartMillis(), WARM_UP_MILLIS, row.maxWaitMillis(), LoadModel.NONE);
     allowedShare = Trial.allowedShare(row.percentile());
     if (workload.measured() == 0) {
-      throw new IllegalArgumentException(row.trace() + " has no request after the first 5 minutes, which are not counted");
+      throw new IllegalArgumentException(
+          row.trace() + " has no request after the first 5 minutes, which are not counted");
     }
   }
 
@@ -59,10 +62,14 @@ public final class PolicyBenchmark {
     Optional<Trial> fixed = FixedPools.smallest(workload, app, allowedShare);
     int enough = fixed.map(FixedPools::size).orElse(MAX_RUNNERS);
     Optional<Trial> fal =
-        cheapest(new ProfileFamily(app, workload.trace().lastArrivalMillis(), enough), afterEachStage);
+        cheapest(
+            new ProfileFamily(app, workload.trace().lastArrivalMillis(), enough), afterEachStage);
     Optional<Trial> kpa =
         Arrays.stream(KpaPolicy.Metric.values())
-            .flatMap(metric -> cheapest(new KpaFamily(app, workload.trace(), metric, enough), afterEachStage).stream())
+            .flatMap(
+                metric ->
+                    cheapest(new KpaFamily(app, workload.trace(), metric, enough), afterEachStage)
+                        .stream())
             .min(Comparator.comparingDouble(Trial::runnerSeconds));
     return compare(
         fixed.map(PolicyBenchmark::score).orElse(null),
@@ -96,6 +103,7 @@ public final class PolicyBenchmark {
   }
 
   private static Score score(Trial trial) {
-    return new Score(trial.runnerSeconds(), trial.result().lateFraction(), trial.candidate().settings());
+    return new Score(
+        trial.runnerSeconds(), trial.result().lateFraction(), trial.candidate().settings());
   }
 }

@@ -36,13 +36,20 @@ public final class Yardstick {
   /**
    * The file's rows, in order.
    *
-   * @throws IllegalArgumentException naming the line, if the file cannot be read or a value is wrong
+   * @throws IllegalArgumentException naming the line, if the file cannot be read or a value is
+   *     wrong
    */
   public static List<Case> read(Path file) {
     List<Case> cases = new ArrayList<>();
     try {
       String text = text(file);
-      CSVFormat format = CSVFormat.DEFAULT.builder().setDelimiter(delimiter(text)).setIgnoreSurroundingSpaces(true).setTrim(true).get();
+      CSVFormat format =
+          CSVFormat.DEFAULT
+              .builder()
+              .setDelimiter(delimiter(text))
+              .setIgnoreSurroundingSpaces(true)
+              .setTrim(true)
+              .get();
       try (CSVParser parser = format.parse(new StringReader(text))) {
         List<String> header = List.of();
         for (CSVRecord row : parser) {
@@ -59,7 +66,8 @@ public final class Yardstick {
     } catch (IOException e) {
       throw new IllegalArgumentException(file + ": " + TextFiles.cause(e), e);
     } catch (UncheckedIOException e) {
-      throw new IllegalArgumentException(file + ": a quoted value is not closed, or has text after it", e);
+      throw new IllegalArgumentException(
+          file + ": a quoted value is not closed, or has text after it", e);
     }
     if (cases.isEmpty()) {
       throw new IllegalArgumentException(file + " has no rows");
@@ -80,7 +88,8 @@ public final class Yardstick {
   }
 
   private static char delimiter(String text) {
-    return (char) text.chars().filter(c -> c == ',' || c == ';' || c == '\t').findFirst().orElse(',');
+    return (char)
+        text.chars().filter(c -> c == ',' || c == ';' || c == '\t').findFirst().orElse(',');
   }
 
   private Case toCase() {
@@ -111,7 +120,9 @@ public final class Yardstick {
       value = Double.NaN;
     }
     if (!(value >= least && value <= most)) {
-      throw error("%s is '%.40s'; it must be a number from %s to %s".formatted(column, written, plain(least), plain(most)));
+      throw error(
+          "%s is '%.40s'; it must be a number from %s to %s"
+              .formatted(column, written, plain(least), plain(most)));
     }
     return value;
   }

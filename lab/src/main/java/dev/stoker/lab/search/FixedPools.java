@@ -17,7 +17,8 @@ public final class FixedPools {
     while (enough - tooFew > 1) {
       int size = best.isEmpty() ? Math.min(2 * tooFew + 1, most) : (tooFew + enough) / 2;
       Candidate pool = of(app, size);
-      var result = workload.simulation(pool).abandonAbove(Double.POSITIVE_INFINITY, allowedShare).run();
+      var result =
+          workload.simulation(pool).abandonAbove(Double.POSITIVE_INFINITY, allowedShare).run();
       Trial trial = new Trial(pool, result);
       if (trial.meets(allowedShare)) {
         best = Optional.of(trial);

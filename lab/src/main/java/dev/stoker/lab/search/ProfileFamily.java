@@ -49,16 +49,34 @@ public final class ProfileFamily implements Family {
         add(Axis.spans("down_window", traceMillis), Scaling::setDownWindowMillis);
         addTargets();
         add(
-            Axis.of("metric_window", 30 * SECOND, 6 * SECOND, 15 * SECOND, 30 * SECOND, MINUTE, 2 * MINUTE, 5 * MINUTE),
+            Axis.of(
+                "metric_window",
+                30 * SECOND,
+                6 * SECOND,
+                15 * SECOND,
+                30 * SECOND,
+                MINUTE,
+                2 * MINUTE,
+                5 * MINUTE),
             Scaling::setMetricWindowMillis);
         addCount(Axis.counts("active_buffer", 0, enoughRunners), Scaling::setActiveBuffer);
       }
       case FIREWORKS -> {
         add(Axis.spans("down_window", traceMillis), Scaling::setDownWindowMillis);
         addTargets();
-        add(Axis.of("up_window", 0, 0, 10 * SECOND, 30 * SECOND, MINUTE), Scaling::setUpWindowMillis);
         add(
-            Axis.of("zero_window", HOUR, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 6 * HOUR),
+            Axis.of("up_window", 0, 0, 10 * SECOND, 30 * SECOND, MINUTE),
+            Scaling::setUpWindowMillis);
+        add(
+            Axis.of(
+                "zero_window",
+                HOUR,
+                5 * MINUTE,
+                15 * MINUTE,
+                30 * MINUTE,
+                HOUR,
+                2 * HOUR,
+                6 * HOUR),
             Scaling::setZeroWindowMillis);
       }
       case PIPECAT -> add(Axis.spans("keep_alive", traceMillis), Scaling::setKeepAliveMillis);
@@ -128,7 +146,8 @@ public final class ProfileFamily implements Family {
         target.getMetric() == Metric.SLOT_UTILIZATION
             || target.getMetric() == Metric.CPU_UTILIZATION
             || target.getMetric() == Metric.MEMORY_UTILIZATION;
-    return new Target(target.getMetric(), isShare ? Math.min(value, FULL_UTILIZATION_THOUSANDTHS) : value);
+    return new Target(
+        target.getMetric(), isShare ? Math.min(value, FULL_UTILIZATION_THOUSANDTHS) : value);
   }
 
   private void add(Axis axis, ObjLongConsumer<Scaling> setter) {

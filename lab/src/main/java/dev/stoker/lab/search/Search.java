@@ -50,7 +50,8 @@ public final class Search {
     Walk first = new Walk(allowedShare, Double.POSITIVE_INFINITY, start);
     first.descend();
     Walk best = first;
-    // Steady or very bursty traffic is best served by a nearly fixed pool, which lies across a ridge.
+    // Steady or very bursty traffic is best served by a nearly fixed pool, which lies across a
+    // ridge.
     double limit = first.limit * PROMISING;
     Walk second = new Walk(allowedShare, limit, nearlyFixedPool());
     second.descend();
@@ -123,7 +124,10 @@ public final class Search {
       }
     }
 
-    /** Settings stand in for each other, so a step up in one may pay only with a step down in another. */
+    /**
+     * Settings stand in for each other, so a step up in one may pay only with a step down in
+     * another.
+     */
     private boolean trade() {
       for (int up = 1; up < axes.size(); up++) {
         for (int down = 1; down < axes.size(); down++) {
@@ -138,15 +142,24 @@ public final class Search {
       return false;
     }
 
-    /** Steps along an axis for as long as that pays. */
+    /** Steps along an axis for as long as that pays, or makes no difference yet. */
     private boolean slide(int axis, int step) {
       boolean moved = false;
-      for (int place = point.get(axis) + step;
-          place >= 0 && place < axes.get(axis).values().size() && bisect(with(point, axis, place));
-          place += step) {
-        moved = true;
+      int size = axes.get(axis).values().size();
+      for (int place = point.get(axis) + step; place >= 0 && place < size; place += step) {
+        List<Integer> next = with(point, axis, place);
+        if (bisect(next)) {
+          moved = true;
+        } else if (!tiesWithBest(next)) {
+          break;
+        }
       }
       return moved;
+    }
+
+    private boolean tiesWithBest(List<Integer> at) {
+      Trial trial = trials.get(at);
+      return trial != null && trial.meets(allowedShare) && trial.runnerSeconds() == limit;
     }
 
     /** Looks along the first axis, with growing strides, and says if it found something cheaper. */
@@ -178,12 +191,14 @@ public final class Search {
 
     private Verdict judge(List<Integer> at) {
       Trial trial = trials.get(at);
-      if (trial == null || (trial.result().abandoned() && !isLate(trial) && trial.runnerSeconds() < limit)) {
+      if (trial == null
+          || (trial.result().abandoned() && !isLate(trial) && trial.runnerSeconds() < limit)) {
         Optional<Candidate> candidate = candidate(at);
         if (candidate.isEmpty()) {
           return Verdict.HOPELESS;
         }
-        SimulationResult result = workload.simulation(candidate.get()).abandonAbove(limit, allowedShare).run();
+        SimulationResult result =
+            workload.simulation(candidate.get()).abandonAbove(limit, allowedShare).run();
         trial = new Trial(candidate.get(), result);
         trials.put(at, trial);
         afterEachRun.run();

@@ -9,11 +9,15 @@ import java.util.List;
 final class Frontier {
   private Frontier() {}
 
-  /** Cheapest first, thinned to {@code most} where points lie closest; the ends and {@code kept} stay. */
+  /**
+   * Cheapest first, thinned to {@code most} where points lie closest; the ends and {@code kept}
+   * stay.
+   */
   static List<Trial> of(List<Trial> trials, List<Trial> kept, int most) {
     List<Trial> frontier = new ArrayList<>();
     trials.stream()
-        .sorted(Comparator.comparingDouble(Trial::runnerSeconds).thenComparingDouble(Frontier::late))
+        .sorted(
+            Comparator.comparingDouble(Trial::runnerSeconds).thenComparingDouble(Frontier::late))
         .forEachOrdered(
             trial -> {
               if (frontier.isEmpty() || late(trial) < late(frontier.get(frontier.size() - 1))) {
@@ -23,7 +27,8 @@ final class Frontier {
     while (frontier.size() > most) {
       int crowded = -1;
       for (int i = 1; i < frontier.size() - 1; i++) {
-        if (!kept.contains(frontier.get(i)) && (crowded < 0 || gap(frontier, i) < gap(frontier, crowded))) {
+        if (!kept.contains(frontier.get(i))
+            && (crowded < 0 || gap(frontier, i) < gap(frontier, crowded))) {
           crowded = i;
         }
       }

@@ -1,9 +1,9 @@
 package dev.stoker.lab.tune;
 
+import dev.stoker.appfile.Settings;
 import dev.stoker.avro.AppConfig;
 import dev.stoker.avro.Profile;
 import dev.stoker.avro.Scaling;
-import dev.stoker.appfile.Settings;
 import dev.stoker.lab.search.Candidate;
 import dev.stoker.lab.search.FixedPools;
 import dev.stoker.lab.search.ProfileFamily;
@@ -49,13 +49,24 @@ public final class Tuner {
    *
    * @throws IllegalArgumentException if either part would have too few requests to judge by
    */
-  public Tuner(AppConfig app, Goal goal, Trace trace, double earlierShare, long coldStartMillis, LoadModel load) {
+  public Tuner(
+      AppConfig app,
+      Goal goal,
+      Trace trace,
+      double earlierShare,
+      long coldStartMillis,
+      LoadModel load) {
     this.app = app;
     this.goal = goal;
-    splitMillis = trace.size() == 0 ? 0 : trace.arrivalMillis(Math.min(trace.size() - 1, (int) (trace.size() * earlierShare)));
+    splitMillis =
+        trace.size() == 0
+            ? 0
+            : trace.arrivalMillis(Math.min(trace.size() - 1, (int) (trace.size() * earlierShare)));
     // No settings can serve the first cold start in time.
     long warmUp = Math.max(coldStartMillis, Math.min(LONGEST_WARM_UP_MILLIS, splitMillis / 5));
-    earlier = new Workload(trace.slice(0, splitMillis), coldStartMillis, warmUp, goal.maxWaitMillis(), load);
+    earlier =
+        new Workload(
+            trace.slice(0, splitMillis), coldStartMillis, warmUp, goal.maxWaitMillis(), load);
     whole = new Workload(trace, coldStartMillis, splitMillis, goal.maxWaitMillis(), load);
     if (Math.min(earlier.measured(), whole.measured()) < FEWEST_REQUESTS_PER_PART) {
       throw new IllegalArgumentException(
@@ -84,13 +95,17 @@ public final class Tuner {
     Optional<Trial> cheapest =
         trials.stream()
             .filter(trial -> trial.meets(goal.allowedShare()))
-            .min(Comparator.comparingDouble(Trial::runnerSeconds).thenComparingInt(trial -> trial.result().late()));
+            .min(
+                Comparator.comparingDouble(Trial::runnerSeconds)
+                    .thenComparingInt(trial -> trial.result().late()));
 
     List<Trial> points = Frontier.of(trials, cheapest.stream().toList(), MOST_FRONTIER_POINTS);
     List<Entry> frontier = new ArrayList<>();
     for (Trial point : points) {
       frontier.add(entry(point));
-      progress.accept(SEARCH_SHARE_OF_WORK + (1 - SEARCH_SHARE_OF_WORK) * frontier.size() / (points.size() + 2));
+      progress.accept(
+          SEARCH_SHARE_OF_WORK
+              + (1 - SEARCH_SHARE_OF_WORK) * frontier.size() / (points.size() + 2));
     }
     return new Tuning(
         goal,
@@ -137,7 +152,9 @@ public final class Tuner {
   private AppConfig withoutObjective() {
     AppConfig config = AppConfig.newBuilder(app).build();
     config.getScaling().setMaxWaitMillis(null);
-    config.getScaling().setMaxWaitPercentile(Settings.defaults(Profile.FAL).getScaling().getMaxWaitPercentile());
+    config
+        .getScaling()
+        .setMaxWaitPercentile(Settings.defaults(Profile.FAL).getScaling().getMaxWaitPercentile());
     if (config.getProfile() == Profile.OBJECTIVE) {
       config.setProfile(Profile.FAL);
     }
@@ -154,7 +171,8 @@ public final class Tuner {
     Scaling defaults = Settings.defaults(config.getProfile()).getScaling();
     Settings.describe(config).stream()
         .filter(setting -> !setting.effective())
-        .forEach(setting -> config.getScaling().put(setting.field(), defaults.get(setting.field())));
+        .forEach(
+            setting -> config.getScaling().put(setting.field(), defaults.get(setting.field())));
     return config;
   }
 }

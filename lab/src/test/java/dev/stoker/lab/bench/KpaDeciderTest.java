@@ -162,7 +162,17 @@ class KpaDeciderTest {
 
   private int decide(long second, int ready, double stableMean, double panicMean) {
     if (decider == null) {
-      decider = new KpaDecider(new KpaDecider.Rules(target, panicThreshold, maxUpRate, maxDownRate, stableWindowSeconds * 1000, downDelaySeconds * 1000, activationScale, reachable));
+      decider =
+          new KpaDecider(
+              new KpaDecider.Rules(
+                  target,
+                  panicThreshold,
+                  maxUpRate,
+                  maxDownRate,
+                  stableWindowSeconds * 1000,
+                  downDelaySeconds * 1000,
+                  activationScale,
+                  reachable));
     }
     return decider.decide(second * 1000, ready, stableMean, panicMean);
   }

@@ -29,7 +29,8 @@ class ObjectiveOnTrafficTest {
 
   @ParameterizedTest
   @CsvSource({"1, 30, 95", "4, 10, 99", "2, 120, 90"})
-  void steadyTrafficIsServedInTimeForLittleMoreThanTheBestFixedPool(int slots, int coldStart, double percentile) {
+  void steadyTrafficIsServedInTimeForLittleMoreThanTheBestFixedPool(
+      int slots, int coldStart, double percentile) {
     Trace trace = Traffic.of(7200, 1, time -> 1, 10);
 
     assertMetAtCost(trace, slots, coldStart, percentile, 1.25);
@@ -37,7 +38,7 @@ class ObjectiveOnTrafficTest {
 
   @Test
   void trafficByDayCostsFarLessThanTheBestFixedPool() {
-    Trace trace = Traffic.of(6 * 86_400, 0.05, time -> time % 86_400 < 30_000 ? 1 : 0.01, 20);
+    Trace trace = Traffic.of(6 * 86_400.0, 0.05, time -> time % 86_400 < 30_000 ? 1 : 0.01, 20);
 
     assertMetAtCost(trace, 1, 60, 95, 0.7);
   }
@@ -60,7 +61,7 @@ class ObjectiveOnTrafficTest {
 
   @Test
   void aRunnerIsWarmForTheUsualMorningAndNoneIsKeptOnceTrafficHasEnded() {
-    Trace trace = Traffic.of(5 * 86_400, 0.05, time -> time % 86_400 < 14_400 ? 1 : 0, 10);
+    Trace trace = Traffic.of(5 * 86_400.0, 0.05, time -> time % 86_400 < 14_400 ? 1 : 0, 10);
 
     SimulationResult result = run(app(1, 99), trace, 60).untilMillis(7 * DAY_MILLIS).run();
 
@@ -74,7 +75,7 @@ class ObjectiveOnTrafficTest {
   void trafficThatIsTooSparseIsSaidToBe() {
     Trace.Builder weekly = Trace.builder();
     for (int week = 0; week < 12; week++) {
-      weekly.add(week * 7 * DAY_MILLIS, 5000);
+      weekly.add(week * 7L * DAY_MILLIS, 5000);
     }
 
     run(app(1, 95), weekly.build(), 30).run();
@@ -82,7 +83,8 @@ class ObjectiveOnTrafficTest {
     assertThat(engine.view().getObstacles()).anyMatch(obstacle -> obstacle.contains("too sparse"));
   }
 
-  private void assertMetAtCost(Trace trace, int slots, int coldStart, double percentile, double ofFixedPool) {
+  private void assertMetAtCost(
+      Trace trace, int slots, int coldStart, double percentile, double ofFixedPool) {
     AppConfig app = app(slots, percentile);
     Workload workload = new Workload(trace, coldStart * 1000L, 300_000, 2000, LoadModel.NONE);
     double allowed = Trial.allowedShare(percentile);
@@ -91,7 +93,10 @@ class ObjectiveOnTrafficTest {
     SimulationResult result = run(app, trace, coldStart).warmUpMillis(300_000).run();
 
     assertThat(result.lateFraction()).isLessThanOrEqualTo(allowed);
-    assertThat(result.runnerSeconds()).isLessThan(ofFixedPool * FixedPools.smallest(workload, plain, allowed).orElseThrow().runnerSeconds());
+    assertThat(result.runnerSeconds())
+        .isLessThan(
+            ofFixedPool
+                * FixedPools.smallest(workload, plain, allowed).orElseThrow().runnerSeconds());
   }
 
   private Simulation run(AppConfig app, Trace trace, int coldStartSeconds) {
@@ -101,11 +106,24 @@ class ObjectiveOnTrafficTest {
   }
 
   private static AppConfig app(int slots, double percentile) {
-    var settings = Map.of("max_wait", "2s", "max_wait_percentile", "" + percentile, "slots", "" + slots, "max_runners", "1000");
+    var settings =
+        Map.of(
+            "max_wait",
+            "2s",
+            "max_wait_percentile",
+            "" + percentile,
+            "slots",
+            "" + slots,
+            "max_runners",
+            "1000");
     return Settings.change(Settings.defaults(Profile.FAL), settings).config();
   }
 
   private static int runnersAt(SimulationResult result, long millis) {
-    return result.timeline().stream().filter(step -> step.millis() <= millis).reduce((earlier, later) -> later).orElseThrow().runners();
+    return result.timeline().stream()
+        .filter(step -> step.millis() <= millis)
+        .reduce((earlier, later) -> later)
+        .orElseThrow()
+        .runners();
   }
 }

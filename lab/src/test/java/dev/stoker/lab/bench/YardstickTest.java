@@ -13,17 +13,22 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class YardstickTest {
-  private static final String HEADER = "trace,slots,cold_start_s,max_wait_s,percentile,best_runner_seconds\n";
+  private static final String HEADER =
+      "trace,slots,cold_start_s,max_wait_s,percentile,best_runner_seconds\n";
 
   @TempDir Path folder;
 
   @Test
   void aFileSavedByASpreadsheetReadsLikeACleanOne() throws IOException {
     Path file = folder.resolve("rows.csv");
-    Files.writeString(file, "\uFEFFTrace; Slots;cold_start_s;max_wait_s;percentile;best_runner_seconds\r\n\r\n\"chat\";4;30;2.5;99;1200\r\nart;1;0;5;95;\r\n;;;;;\r\n", UTF_16LE);
+    Files.writeString(
+        file,
+        "\uFEFFTrace; Slots;cold_start_s;max_wait_s;percentile;best_runner_seconds\r\n\r\n\"chat\";4;30;2.5;99;1200\r\nart;1;0;5;95;\r\n;;;;;\r\n",
+        UTF_16LE);
 
     assertThat(Yardstick.read(file))
-        .containsExactly(new Case("chat", 4, 30_000, 2500, 99, 1200.0), new Case("art", 1, 0, 5000, 95, null));
+        .containsExactly(
+            new Case("chat", 4, 30_000, 2500, 99, 1200.0), new Case("art", 1, 0, 5000, 95, null));
   }
 
   @ParameterizedTest

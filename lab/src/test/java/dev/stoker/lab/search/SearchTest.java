@@ -15,8 +15,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class SearchTest {
-  private final Workload workload = new Workload(Traffic.waves(), 30_000, 300_000, 5000, LoadModel.NONE);
-  private final AppConfig app = Settings.change(Settings.defaults(Profile.FAL), Map.of("max_runners", "20")).config();
+  private final Workload workload =
+      new Workload(Traffic.waves(), 30_000, 300_000, 5000, LoadModel.NONE);
+  private final AppConfig app =
+      Settings.change(Settings.defaults(Profile.FAL), Map.of("max_runners", "20")).config();
 
   @Test
   void theSmallestFixedPoolIsEnoughAndOneRunnerLessIsNot() {
@@ -31,7 +33,8 @@ class SearchTest {
     app.getScaling().setMaxRunners(1);
 
     assertThat(FixedPools.smallest(workload, app, 0.01)).isEmpty();
-    assertThat(new Search(workload, new ProfileFamily(app, 7_200_000, 1), () -> {}).cheapest(0.01)).isEmpty();
+    assertThat(new Search(workload, new ProfileFamily(app, 7_200_000, 1), () -> {}).cheapest(0.01))
+        .isEmpty();
   }
 
   @Test
@@ -46,7 +49,12 @@ class SearchTest {
         }
       }
     }
-    double best = all.stream().filter(trial -> trial.meets(0.05)).mapToDouble(Trial::runnerSeconds).min().orElseThrow();
+    double best =
+        all.stream()
+            .filter(trial -> trial.meets(0.05))
+            .mapToDouble(Trial::runnerSeconds)
+            .min()
+            .orElseThrow();
 
     var runs = new AtomicInteger();
     Trial found = new Search(workload, family, runs::incrementAndGet).cheapest(0.05).orElseThrow();
@@ -62,7 +70,8 @@ class SearchTest {
     Trial elastic = Trial.run(workload, new Candidate("", app));
 
     assertThat(pool.runnerSecondsBy(100_000)).isEqualTo(300);
-    assertThat(elastic.runnerSecondsBy(Long.MAX_VALUE)).isCloseTo(elastic.runnerSeconds(), within(1e-6));
+    assertThat(elastic.runnerSecondsBy(Long.MAX_VALUE))
+        .isCloseTo(elastic.runnerSeconds(), within(1e-6));
   }
 
   private Family smallFamily() {
@@ -71,7 +80,17 @@ class SearchTest {
       @Override
       public List<Axis> axes() {
         return List.of(
-            Axis.of("keep_alive", 60_000, 0, 30_000, 60_000, 120_000, 300_000, 600_000, 1_200_000, 2_400_000),
+            Axis.of(
+                "keep_alive",
+                60_000,
+                0,
+                30_000,
+                60_000,
+                120_000,
+                300_000,
+                600_000,
+                1_200_000,
+                2_400_000),
             Axis.counts("buffer", 0, 3),
             Axis.counts(Axis.MINIMUM, 0, 4));
       }

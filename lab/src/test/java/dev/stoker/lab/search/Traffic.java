@@ -9,7 +9,8 @@ public final class Traffic {
   private Traffic() {}
 
   /** Poisson arrivals at a rate that varies with time, and log-normal durations; all in seconds. */
-  public static Trace of(double span, double peakRate, DoubleUnaryOperator shareOfPeak, double meanDuration) {
+  public static Trace of(
+      double span, double peakRate, DoubleUnaryOperator shareOfPeak, double meanDuration) {
     Random random = new Random(11);
     Trace.Builder trace = Trace.builder();
     for (double time = 0; time < span; time -= StrictMath.log(random.nextDouble()) / peakRate) {

@@ -30,8 +30,14 @@ class TunerTest {
 
     assertThat(tuning.frontier()).hasSizeBetween(2, 12).contains(tuning.cheapest());
     assertThat(tuning.frontier()).extracting(entry -> entry.earlier().runnerSeconds()).isSorted();
-    assertThat(tuning.frontier()).extracting(entry -> entry.earlier().lateFraction()).isSortedAccordingTo(Comparator.reverseOrder());
-    Entry firstThatMeets = tuning.frontier().stream().filter(entry -> entry.earlier().lateFraction() <= 0.1).findFirst().orElseThrow();
+    assertThat(tuning.frontier())
+        .extracting(entry -> entry.earlier().lateFraction())
+        .isSortedAccordingTo(Comparator.reverseOrder());
+    Entry firstThatMeets =
+        tuning.frontier().stream()
+            .filter(entry -> entry.earlier().lateFraction() <= 0.1)
+            .findFirst()
+            .orElseThrow();
     assertThat(tuning.cheapest()).isEqualTo(firstThatMeets);
     assertThat(tuning.cheapest().config().getProfile()).isEqualTo(profile);
     assertThat(tuning.objective().config().getScaling().getMaxWaitMillis()).isEqualTo(5000);
@@ -43,7 +49,8 @@ class TunerTest {
     Trace calm = Traffic.waves();
     Trace.Builder heavierLater = Trace.builder();
     for (int i = 0; i < calm.size(); i++) {
-      heavierLater.add(calm.arrivalMillis(i), calm.durationMillis(i) * (i > calm.size() / 2 ? 10 : 1));
+      heavierLater.add(
+          calm.arrivalMillis(i), calm.durationMillis(i) * (i > calm.size() / 2 ? 10 : 1));
     }
 
     Entry asBefore = tuner(app(Profile.FAL, 20), calm).run(done -> {}).cheapest();
@@ -51,7 +58,8 @@ class TunerTest {
 
     assertThat(surprised.config()).isEqualTo(asBefore.config());
     assertThat(surprised.earlier()).isEqualTo(asBefore.earlier());
-    assertThat(surprised.later().runnerSeconds()).isGreaterThan(1.5 * asBefore.later().runnerSeconds());
+    assertThat(surprised.later().runnerSeconds())
+        .isGreaterThan(1.5 * asBefore.later().runnerSeconds());
   }
 
   @Test
@@ -59,7 +67,9 @@ class TunerTest {
     Tuning tuning = tuner(app(Profile.FAL, 1), Traffic.waves()).run(done -> {});
 
     assertThat(tuning.cheapest()).isNull();
-    assertThat(tuning.frontier()).isNotEmpty().allMatch(entry -> entry.config().getScaling().getMaxRunners() == 1);
+    assertThat(tuning.frontier())
+        .isNotEmpty()
+        .allMatch(entry -> entry.config().getScaling().getMaxRunners() == 1);
     assertThat(tuning.objective().later().met()).isFalse();
   }
 
@@ -67,7 +77,8 @@ class TunerTest {
   void aFewRequestsAreNotEnoughToTuneOn() {
     Trace few = Trace.builder().add(0, 1000).add(600_000, 1000).build();
 
-    assertThatThrownBy(() -> tuner(app(Profile.FAL, 20), few)).hasMessageStartingWith("too little traffic to tune on");
+    assertThatThrownBy(() -> tuner(app(Profile.FAL, 20), few))
+        .hasMessageStartingWith("too little traffic to tune on");
   }
 
   private static Tuner tuner(AppConfig app, Trace trace) {
@@ -75,6 +86,8 @@ class TunerTest {
   }
 
   private static AppConfig app(Profile profile, int maxRunners) {
-    return Settings.change(Settings.defaults(profile), Map.of("max_runners", "" + maxRunners, "slots", "1")).config();
+    return Settings.change(
+            Settings.defaults(profile), Map.of("max_runners", "" + maxRunners, "slots", "1"))
+        .config();
   }
 }
