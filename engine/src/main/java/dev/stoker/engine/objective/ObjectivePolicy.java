@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ObjectivePolicy implements Policy {
   private static final double GUESSED_COLD_START_SECONDS = 30;
+  private static final long NEVER_ASKED = -1;
 
   private final Objective objective;
   private final ObjectiveState state;
@@ -76,8 +77,11 @@ public final class ObjectivePolicy implements Policy {
 
   @Override
   public Advice advise(long now, Pool pool) {
-    if (!learner.hasBegun() && pool.queued() + pool.running() > 0) {
-      takeOver(now, pool);
+    if (state.getReviewAt() == NEVER_ASKED) {
+      state.setReviewAt(Long.MAX_VALUE);
+      if (!learner.hasBegun() && pool.queued() + pool.ready() + pool.running() > 0) {
+        takeOver(now, pool);
+      }
     }
     boolean changed = state.getStale() || pool.running() != state.getRunning();
     if (learner.hasBegun() && (changed || now >= state.getReviewAt())) {
@@ -148,7 +152,7 @@ public final class ObjectivePolicy implements Policy {
   private static ObjectiveState blank() {
     ObjectiveState state = new ObjectiveState();
     state.setFirstArrivalAt(-1);
-    state.setReviewAt(Long.MAX_VALUE);
+    state.setReviewAt(NEVER_ASKED);
     state.setQueuedAtMaximumAt(-1);
     state.setQueuedAtZeroAt(-1);
     state.setColdStartSeconds(GUESSED_COLD_START_SECONDS);

@@ -152,6 +152,16 @@ class ObjectivePolicyTest {
   }
 
   @Test
+  void anObjectiveGivenToAWarmIdleAppKeepsItsRunnerForFiveMinutes() {
+    World world = deployed(fal());
+    world.submit(1);
+    world.after(40).scale("maxWaitMillis", 5000L);
+
+    assertThat(world.after(290).runners()).isEqualTo(1);
+    assertThat(world.after(HOUR).runners()).isZero();
+  }
+
+  @Test
   void aNewObjectiveHasANewBudgetButKeepsWhatWasLearnt() {
     World world = deployed(objective(2, 2));
     traffic(world, 600, 0.5, 5);
