@@ -10,6 +10,7 @@ import dev.stoker.engine.Outputs;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.schemas.Topic;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
@@ -18,6 +19,9 @@ import org.apache.kafka.streams.processor.api.Record;
 /** Holds encoded outputs until their cause has been handled whole, so that all are sent or none. */
 final class Outbox implements Outputs {
   private record Letter(Topic<?> topic, Record<byte[], byte[]> record) {}
+
+  private static final Comparator<Letter> ASSIGNMENTS_FIRST =
+      Comparator.comparing(letter -> letter.topic() != Topic.ASSIGNMENTS);
 
   private final Cluster cluster;
   private final List<Letter> letters = new ArrayList<>();
@@ -44,6 +48,8 @@ final class Outbox implements Outputs {
   /** Sends each record to the sink named after its topic. */
   void send(ProcessorContext<byte[], byte[]> context) {
     long now = context.currentSystemTimeMs();
+    // A slot is idle until its assignment arrives, so that must not queue behind a result.
+    letters.sort(ASSIGNMENTS_FIRST);
     try {
       for (Letter letter : letters) {
         context.forward(letter.record().withTimestamp(now), letter.topic().toString());

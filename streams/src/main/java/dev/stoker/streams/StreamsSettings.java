@@ -52,6 +52,8 @@ final class StreamsSettings {
     // Kafka Streams would wait 100 ms, which is GPU time between every two requests.
     config.putIfAbsent("producer.linger.ms", 0);
     config.put("producer.max.request.size", 16 << 20);
+    // Each task has one input, so there is none to wait for, and checking costs time at each poll.
+    config.put("max.task.idle.ms", StreamsConfig.MAX_TASK_IDLE_MS_DISABLED);
     // The newer group protocol has a minimum session of 45 s unless the broker is told otherwise.
     config.put("group.protocol", "classic");
     config.putIfAbsent("consumer.session.timeout.ms", 6_000);

@@ -105,6 +105,8 @@ public final class EmbeddedBroker implements AutoCloseable {
     settings.put("log.cleaner.dedupe.buffer.size", String.valueOf(8 << 20));
     settings.put("log.index.size.max.bytes", String.valueOf(1 << 20));
 
+    // A write just after a commit waits this long, 20 ms by default, before it is tried again.
+    settings.put("add.partitions.to.txn.retry.backoff.ms", "1");
     // A directory left for weeks must still know how far its controller had read.
     settings.put("offsets.retention.minutes", String.valueOf(Integer.MAX_VALUE / 2));
 
