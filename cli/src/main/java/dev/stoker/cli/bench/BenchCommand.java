@@ -6,5 +6,12 @@ import picocli.CommandLine.Command;
 @Command(
     name = "bench",
     description = "Measure Stoker on this machine.",
-    subcommands = {PolicyBenchCommand.class})
+    subcommands = {
+      PolicyBenchCommand.class,
+      DispatchBench.class,
+      ThroughputBench.class,
+      UtilisationBench.class,
+      FleetBench.class,
+      WorkerBench.class
+    })
 public final class BenchCommand {}
