@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Submits requests and reads their results as a gateway does, and checks that each completes. */
@@ -26,6 +27,7 @@ final class Caller {
 
   private final Rig rig;
   private final Semaphore answers = new Semaphore(0);
+  private final AtomicLong serverMillis = new AtomicLong();
   private volatile @Nullable String problem;
   private volatile long lastAnswerNanos;
   private long submitted;
@@ -86,6 +88,7 @@ final class Caller {
       problem = "a request was not answered with 200: " + result;
     }
     lastAnswerNanos = System.nanoTime();
+    serverMillis.addAndGet(result.getDurationMillis());
     if (roundTrips.stop(result.getRequestId())) {
       answers.release();
     }
@@ -98,6 +101,11 @@ final class Caller {
     if (found != null) {
       throw Rig.broken(found);
     }
+  }
+
+  /** The time that servers have held requests, as their workers measured it. */
+  long serverMillis() {
+    return serverMillis.get();
   }
 
   long submitted() {

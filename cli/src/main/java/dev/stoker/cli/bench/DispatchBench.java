@@ -58,9 +58,9 @@ final class DispatchBench extends LiveBench {
         };
 
     step("warming up");
-    OpenLoop.run(WARM_UP_PER_SECOND, seconds(12, 40), stoker.andThen(relay::send));
+    OpenLoop.run(WARM_UP_PER_SECOND, seconds(8, 40), stoker.andThen(relay::send));
     // The compiler works off its queue while the load is light.
-    OpenLoop.run(PER_SECOND, seconds(5, 10), stoker.andThen(relay::send));
+    OpenLoop.run(PER_SECOND, seconds(2, 10), stoker.andThen(relay::send));
     dispatches.reset();
     relay.hops.reset();
 

@@ -13,7 +13,7 @@ abstract class LiveBench implements Runnable {
     Columns table();
   }
 
-  @Option(names = "--quick", description = "A shorter run, whose figures are less steady.")
+  @Option(names = "--quick", description = "A short run, without the JVM's optimising compiler.")
   boolean quick;
 
   @Mixin private Output output;

@@ -16,12 +16,13 @@ final class UtilisationBench extends LiveBench {
   private static final long JOB_MILLIS = 200;
   private static final int BACKLOG = 10;
 
-  record Figures(long jobs, double busyShare, double gapMs) implements Report {
+  record Figures(long jobs, double busyShare, double heldShare, double gapMs) implements Report {
     @Override
     public Columns table() {
       return new Columns()
           .row("Jobs", jobs)
           .row("Busy, %", Rounding.of(100 * busyShare))
+          .row("Server holds a request, %", Rounding.of(100 * heldShare))
           .row("Mean gap between jobs, ms", gapMs);
     }
   }
@@ -36,15 +37,18 @@ final class UtilisationBench extends LiveBench {
     caller.verify();
 
     step("warming up");
-    caller.saturate(APP, noJob, BACKLOG, seconds(8, 25));
+    caller.saturate(APP, noJob, BACKLOG, seconds(8, 30));
 
     step("measuring");
     long before = caller.submitted();
+    long heldBefore = caller.serverMillis();
     String job = ExampleServer.request(0, JOB_MILLIS, 0);
     double millisPerJob = 1_000 / caller.saturate(APP, job, BACKLOG, seconds(5, 20));
+    long jobs = caller.submitted() - before;
     return new Figures(
-        caller.submitted() - before,
+        jobs,
         Rounding.of(JOB_MILLIS / millisPerJob),
+        Rounding.of((caller.serverMillis() - heldBefore) / millisPerJob / jobs),
         Rounding.of(millisPerJob - JOB_MILLIS));
   }
 }
