@@ -229,8 +229,17 @@ class LogIT {
 
   @Test
   void whatIfWithUnchangedSettingsIsWithinFivePercent() {
-    JsonNode report = stoker.json("what-if", "model");
-    double billed = stoker.json("usage", "model").at("/apps/0/runner_seconds").asDouble();
+    // An app of its own: the other run has a controller's outage, which what-if does not simulate.
+    stoker.deploy("steady", "", SCALING);
+    for (int burst = 1; burst <= 2; burst++) {
+      for (int i = 0; i < 10; i++) {
+        stoker.submit("steady", "sleep=" + (300 + 50 * i));
+      }
+      stoker.awaitRest("steady", 10L * burst);
+    }
+
+    JsonNode report = stoker.json("what-if", "steady");
+    double billed = stoker.json("usage", "steady").at("/apps/0/runner_seconds").asDouble();
 
     assertThat(report.at("/actual/runner_seconds").asDouble()).isEqualTo(billed);
     assertThat(report.at("/alternative/runner_seconds").asDouble())

@@ -55,6 +55,7 @@ public final class WhatIf {
         "Callers send the same requests at the same times, their retries included, whatever the answers.");
     assumptions.addAll(recording.requests.assumptions());
     assumptions.addAll(recording.runners.assumptions(recording.end()));
+    assumptions.add("The controller and Kafka never stall.");
     simulation().observer(continuation).run();
     noteChanges();
   }
