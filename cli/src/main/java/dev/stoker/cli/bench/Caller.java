@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Submits requests and reads their results as a gateway does, and checks that each completes. */
 final class Caller {
-  static final String BODY = "{\"prompt\":\"a kiln at dusk, oil on canvas\",\"steps\":20,\"seed\":7}";
+  static final String BODY =
+      "{\"prompt\":\"a kiln at dusk, oil on canvas\",\"steps\":20,\"seed\":7}";
 
   /** From each submission until its final result. */
   final Stopwatch roundTrips = new Stopwatch();

@@ -46,7 +46,8 @@ final class Census implements AutoCloseable {
     firsts.forEach(consumer::seek);
     Map<String, LongSummaryStatistics> sizes = new HashMap<>();
     long matching = 0;
-    while (ends.entrySet().stream().anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
+    while (ends.entrySet().stream()
+        .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
       for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(100))) {
         var partition = new TopicPartition(record.topic(), record.partition());
         if (record.offset() < ends.getOrDefault(partition, 0L)) {

@@ -86,7 +86,14 @@ final class StandIns implements AutoCloseable {
   private static AttemptFinished echo(String runner, RunAttempt run) {
     var answer = new Response(200, List.of(), run.getPayload().getBody(), null);
     return new AttemptFinished(
-        runner, run.getRequestId(), run.getAttempt(), AttemptOutcome.ANSWERED, answer, null, 0L, 0L);
+        runner,
+        run.getRequestId(),
+        run.getAttempt(),
+        AttemptOutcome.ANSWERED,
+        answer,
+        null,
+        0L,
+        0L);
   }
 
   private void obey(Command command) {

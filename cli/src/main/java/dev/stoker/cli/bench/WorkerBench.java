@@ -49,7 +49,10 @@ final class WorkerBench extends LiveBench {
   @Override
   Report measure(Rig rig) {
     rig.provision();
-    rig.add(Tail.of(rig.cluster(), Topic.COMMANDS).open().follow(e -> noteStart(e.value().getApp(), e.value().getBody())));
+    rig.add(
+        Tail.of(rig.cluster(), Topic.COMMANDS)
+            .open()
+            .follow(e -> noteStart(e.value().getApp(), e.value().getBody())));
     rig.add(Tail.of(rig.cluster(), Topic.EVENTS).open().follow(this::noteReady));
     var caller = new Caller(rig);
 
@@ -76,7 +79,8 @@ final class WorkerBench extends LiveBench {
 
   private long start(Rig rig, String app) {
     rig.deploy(app, 1, SLOTS);
-    Rig.await("a runner to be ready", () -> commandedAt.containsKey(app) && readyAt.containsKey(app));
+    Rig.await(
+        "a runner to be ready", () -> commandedAt.containsKey(app) && readyAt.containsKey(app));
     return readyAt.getOrDefault(app, 0L) - commandedAt.getOrDefault(app, 0L);
   }
 
