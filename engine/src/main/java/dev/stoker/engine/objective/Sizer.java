@@ -18,6 +18,9 @@ final class Sizer {
   private static final double KEEPING_PREMIUM = 1.6;
   private static final double KEEPING_COLD_STARTS = 2;
 
+  /** A load that is followed closely leaves no slack by accident, so its margin must be bought. */
+  private static final double SMOOTHNESS_PREMIUM = 2;
+
   private final Objective objective;
   private final ObjectiveState state;
   private final Learner learner;
@@ -45,7 +48,9 @@ final class Sizer {
     } else {
       double pace = learner.budget.pace();
       double spread = learner.forecaster.spread(objective.slots());
-      double price = learner.budget.price(pace, spread, now.timing());
+      double smoothness = learner.forecaster.smoothness();
+      double premium = 1 + SMOOTHNESS_PREMIUM * smoothness * smoothness;
+      double price = learner.budget.price(pace, spread, now.timing()) * premium;
       followForecast(now, pool, price, learner.needs.bounds(objective, pace));
       raise(Math.min(Math.max(held, 1), objective.runnersFor(inFlight)), CountBasis.BACKLOG);
       state.setReviewAt(state.getRunners() > 0 ? state.getNextStepAt() : wakeAt(now, price));
