@@ -183,7 +183,7 @@ class GoldenWriter {
   /** The committed offset and metadata of the one partition in which a webhook is owed. */
   private void writeWebhooks() throws IOException {
     try (Admin admin = product.cluster().admin()) {
-      String group = product.cluster().prefix() + "-webhooks";
+      String group = product.cluster().prefix() + ".webhooks";
       OffsetAndMetadata owed =
           eventually("an owed webhook")
               .until(

@@ -80,7 +80,7 @@ public final class Webhooks implements AutoCloseable {
         cluster.consumer(
             "webhooks",
             Map.of(
-                "group.id", cluster.prefix() + "-webhooks",
+                "group.id", cluster.prefix() + ".webhooks",
                 "group.protocol", "classic",
                 "isolation.level", "read_committed",
                 "enable.auto.commit", "false",
