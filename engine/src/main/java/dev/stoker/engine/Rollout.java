@@ -1,5 +1,6 @@
 package dev.stoker.engine;
 
+import dev.stoker.avro.RunnerPhase;
 import dev.stoker.avro.RunnerSpec;
 import dev.stoker.avro.StopReason;
 import dev.stoker.engine.runner.Fleet;
@@ -108,8 +109,9 @@ final class Rollout {
         replaceable(app) > fleet.outdatedUnready.size()
             ? leastNeeded(fleet)
             : fleet.outdatedUnready.first();
+    // Withdrawing a pending runner frees nothing, even if it has an offer.
     boolean wouldHelp =
-        old.state.getPlacement() != null
+        old.phase() != RunnerPhase.PENDING
             && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
     return waiting != null
         && wouldHelp

@@ -6,6 +6,8 @@ import dev.stoker.engine.world.FaultyRun;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Run more seeds with {@code -Dseeds=100000}, or one with {@code -DfirstSeed=N -Dseeds=1
@@ -13,6 +15,12 @@ import org.junit.jupiter.api.Test;
  */
 class FaultSimulationTest {
   private static final int MOST_FAILURES_SHOWN = 5;
+
+  @ParameterizedTest
+  @ValueSource(longs = {2119, 6083, 60965, 99298})
+  void rareSeedsThatFoundFaultsStillHold(long seed) {
+    assertThat(new FaultyRun(seed).run()).isPositive();
+  }
 
   @Test
   void thePromiseHoldsUnderRandomFaults() {
