@@ -6,6 +6,11 @@ import picocli.CommandLine.Command;
 @Command(
     name = "bench",
     description = "Measure Stoker on this machine.",
+    footer = {
+      "%nExamples:",
+      "  stoker bench dispatch --quick --json",
+      "  stoker bench policy --traces traces --skip-rivals"
+    },
     subcommands = {
       PolicyBenchCommand.class,
       DispatchBench.class,
