@@ -57,6 +57,21 @@ class CerebriumScalingTest {
   }
 
   @Test
+  void theViewSaysThatAMovingMeanOrThePolicyWillBeLookedAtAgain() {
+    var windowed = deployed(cerebrium(s -> s));
+    var objective = deployed(cerebrium(s -> s.setMaxWaitMillis(5000L)));
+    windowed.submit(10);
+    objective.submit(10);
+
+    assertThat(windowed.at(45).view().getUpcoming())
+        .extracting(Upcoming::getWhat)
+        .containsExactly("the moving mean is looked at again");
+    assertThat(objective.at(45).view().getUpcoming())
+        .extracting(Upcoming::getWhat)
+        .containsExactly("the objective policy reviews the count");
+  }
+
+  @Test
   void theBufferIsKeptOnlyWhileThereIsDemand() {
     var app = deployed(cerebrium(s -> s.setActiveBuffer(3).setMinRunners(1)));
 

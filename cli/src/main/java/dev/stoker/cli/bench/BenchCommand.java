@@ -6,8 +6,8 @@ import picocli.CommandLine.Command;
 @Command(
     name = "bench",
     description = "Measure Stoker on this machine.",
+    footerHeading = "%nExamples:%n",
     footer = {
-      "%nExamples:",
       "  stoker bench dispatch --quick --json",
       "  stoker bench policy --traces traces --skip-rivals"
     },

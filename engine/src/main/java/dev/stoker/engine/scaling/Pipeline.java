@@ -284,6 +284,9 @@ public final class Pipeline {
   public List<Upcoming> upcoming(long now) {
     Scaling scaling = deployment.scaling();
     List<Upcoming> upcoming = new ArrayList<>();
+    if (deployment.isDeleted()) {
+      return upcoming;
+    }
     int asked = plan.getRecommendation() + plan.getBuffer();
     if (plan.getRule() == Rule.ZERO_WINDOW) {
       long ends = state.getLastTrafficAt() + scaling.getZeroWindowMillis();
@@ -293,7 +296,13 @@ public final class Pipeline {
     } else if (plan.getStabilised() > Math.max(asked, plan.getMinRunners())) {
       upcoming.add(new Upcoming(downWindowEnds(scaling), "the down window lets the count fall"));
     }
-    if (!scaling.getSchedule().isEmpty() && !deployment.isDeleted()) {
+    if (policy != null) {
+      upcoming.add(
+          new Upcoming(policy.nextDeadline(now, pool), "the objective policy reviews the count"));
+    } else {
+      upcoming.add(new Upcoming(signals.nextReview(now), "the moving mean is looked at again"));
+    }
+    if (!scaling.getSchedule().isEmpty()) {
       Schedule present = scheduleAt(now, scaling);
       int next =
           Schedule.at(present.until(), scaling.getSchedule(), present.leadMillis()).minRunners();
