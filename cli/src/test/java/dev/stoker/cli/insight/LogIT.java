@@ -305,7 +305,8 @@ class LogIT {
     @Test
     void replayBeginsAtASnapshot() throws Exception {
       long whole = stoker.json("replay", "model").path("events").asLong();
-      removeBefore(Topic.EVENTS, busy.getTime());
+      // That event goes too, since a snapshot of the last one removed still joins the log.
+      removeBefore(Topic.EVENTS, busy.getTime() + 1);
       removeBefore(Topic.RESULTS, end.getTime());
 
       JsonNode report = stoker.json("replay", "model");
