@@ -1,11 +1,10 @@
 package dev.stoker.cli.apps;
 
 import dev.stoker.avro.AppView;
-import dev.stoker.avro.Pair;
-import dev.stoker.avro.RunnerSpec;
 import dev.stoker.cli.common.ClusterOptions;
 import dev.stoker.cli.common.Output;
 import dev.stoker.kafka.AppViews;
+import dev.stoker.lab.log.Redactor;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +30,8 @@ public final class StatusCommand implements Runnable {
   @Override
   public void run() {
     Map<String, AppView> views = AppViews.read(cluster.cluster());
-    views.values().forEach(view -> hideVariables(view.getConfig().getRunner()));
+    // People paste a status into chats and bug reports. A failed server's last output stays.
+    views.values().forEach(view -> view.setConfig(new Redactor().of(view.getConfig())));
     if (app == null) {
       List<AppView> shown =
           views.values().stream()
@@ -45,11 +45,5 @@ public final class StatusCommand implements Runnable {
       throw AppChanges.unknown(app, views.values());
     }
     output.print(view, () -> StatusText.detail(view, Instant.now().toEpochMilli()));
-  }
-
-  /** People paste a status into chats and bug reports. */
-  private static void hideVariables(RunnerSpec runner) {
-    runner.setEnv(
-        runner.getEnv().stream().map(pair -> new Pair(pair.getName(), "(hidden)")).toList());
   }
 }

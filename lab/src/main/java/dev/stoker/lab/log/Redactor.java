@@ -16,10 +16,13 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes bodies, paths, headers, webhook URLs, environment values and server output out of records,
- * in a way that leaves every decision the same. The engine refuses what is too large, so anything
- * large is replaced by filler of its size; and it compares runners, so equal values stay equal and
- * different ones different.
+ * Takes out of records what operators and callers may have put secrets in: bodies, paths, headers,
+ * webhook URLs, a command's arguments, the values of variables, the names of secrets, and server
+ * output. Whatever shows a record to people uses it.
+ *
+ * <p>Every decision stays the same. The engine refuses what is too large, so anything large is
+ * replaced by filler of its size; and it compares runners, so equal values stay equal and different
+ * ones different.
  */
 public final class Redactor implements Redaction {
   /** Well below the engine's limits on a body and on a head. */
@@ -31,7 +34,7 @@ public final class Redactor implements Redaction {
   private static final String HIDDEN = "hidden";
 
   /** Values are numbered as they come. A hash would let a short secret be guessed. */
-  private final Map<String, Integer> values = new HashMap<>();
+  private final Map<Object, Integer> values = new HashMap<>();
 
   /** A redacted copy of any record. */
   @SuppressWarnings("unchecked") // Each branch returns the type that it was given.
@@ -52,6 +55,14 @@ public final class Redactor implements Redaction {
   public RunnerSpec spec(RunnerSpec spec) {
     RunnerSpec redacted = copy(spec);
     redacted.setEnv(spec.getEnv().stream().map(this::variable).toList());
+    // A token pasted in place of its name would stand here.
+    redacted.setSecrets(spec.getSecrets().stream().map(this::variable).toList());
+    List<String> command = spec.getCommand();
+    if (command.size() > 1) {
+      List<String> arguments = List.copyOf(command.subList(1, command.size()));
+      redacted.setCommand(
+          List.of(command.get(0), standIn(numbered(arguments), String.join(" ", arguments))));
+    }
     return redacted;
   }
 
@@ -83,8 +94,11 @@ public final class Redactor implements Redaction {
   }
 
   private Pair variable(Pair pair) {
-    int number = values.computeIfAbsent(pair.getValue(), unused -> values.size() + 1);
-    return new Pair(pair.getName(), standIn(HIDDEN + "-" + number, pair.getValue()));
+    return new Pair(pair.getName(), standIn(numbered(pair.getValue()), pair.getValue()));
+  }
+
+  private String numbered(Object value) {
+    return HIDDEN + "-" + values.computeIfAbsent(value, unused -> values.size() + 1);
   }
 
   private static String standIn(String text, String original) {

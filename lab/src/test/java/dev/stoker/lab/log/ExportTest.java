@@ -38,6 +38,8 @@ class ExportTest {
       List.of(
           "token-one",
           "token-two",
+          "private-pasted",
+          "private-argument",
           "private-path",
           "private-header",
           "private-hook",
@@ -69,6 +71,8 @@ class ExportTest {
   private static Deployed deploy(String token) {
     AppConfig config = config();
     config.getRunner().setEnv(List.of(new Pair("TOKEN", token)));
+    config.getRunner().setSecrets(List.of(new Pair("KEY", "private-pasted")));
+    config.getRunner().setCommand(List.of("serve", "--api-key", "private-argument"));
     return new Deployed("change", config, false, false);
   }
 

@@ -1,7 +1,6 @@
 package dev.stoker.gateway.protocol;
 
 import dev.stoker.avro.AppView;
-import dev.stoker.avro.Pair;
 import dev.stoker.avro.RequestKind;
 import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
@@ -13,6 +12,7 @@ import dev.stoker.gateway.http.Query;
 import dev.stoker.gateway.http.Replies;
 import dev.stoker.gateway.results.RequestKey;
 import dev.stoker.gateway.results.Statuses;
+import dev.stoker.lab.log.Redactor;
 import io.vertx.core.Future;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
@@ -161,14 +161,6 @@ final class NativeRoutes {
 
   /** Operators put tokens in variables and arguments, and servers print them; callers see none. */
   private static AppView withoutSecrets(AppView view) {
-    AppView shown = AppView.newBuilder(view).build();
-    var runner = shown.getConfig().getRunner();
-    runner.setEnv(
-        runner.getEnv().stream().map(env -> new Pair(env.getName(), "(hidden)")).toList());
-    runner.setCommand(runner.getCommand().stream().limit(1).toList());
-    if (shown.getLastFailure() != null) {
-      shown.getLastFailure().setLogTail(List.of());
-    }
-    return shown;
+    return new Redactor().of(view);
   }
 }

@@ -65,7 +65,7 @@ public final class Secrets {
       throw new ProvisionerException(problem.get());
     }
     Map<String, String> variables = new LinkedHashMap<>();
-    references.forEach(pair -> variables.put(pair.getName(), value(app, pair.getValue())));
+    references.forEach(pair -> variables.put(pair.getName(), value(app, pair)));
     return variables;
   }
 
@@ -73,7 +73,8 @@ public final class Secrets {
     return prefix + name.toUpperCase(Locale.ROOT).replaceAll("[^A-Z0-9]", "_");
   }
 
-  private String value(String app, String name) {
+  private String value(String app, Pair reference) {
+    String name = reference.getValue();
     if (directory != null) {
       for (Path file : List.of(directory.resolve(app).resolve(name), directory.resolve(name))) {
         if (Files.isRegularFile(file)) {
@@ -81,12 +82,12 @@ public final class Secrets {
         }
       }
     }
-    String variable = variable(VARIABLE_PREFIX, name);
-    String value = environment.get(variable);
+    String value = environment.get(variable(VARIABLE_PREFIX, name));
     if (value == null) {
+      // Not quoted: a token pasted in place of a name is well formed too.
       throw new ProvisionerException(
-          "no secret is named %s; put a file of that name in the provisioner's --secrets directory, or set %s for it"
-              .formatted(name, variable));
+          "no secret has the name given for %s; put a file of that name in the provisioner's --secrets directory, or set %s<NAME> for it"
+              .formatted(reference.getName(), VARIABLE_PREFIX));
     }
     return value;
   }

@@ -1,10 +1,13 @@
 package dev.stoker.provisioner.kubernetes;
 
 import dev.stoker.provisioner.backend.Status;
+import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerState;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
+import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.EnvVarSource;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodCondition;
 import io.fabric8.kubernetes.api.model.PodStatus;
@@ -61,7 +64,9 @@ final class PodStatuses {
     for (ContainerStatus container : containers(status)) {
       ContainerStateWaiting waiting = state(container).getWaiting();
       if (waiting != null && waiting.getReason() != null) {
-        String reason = "its pod cannot start: " + words(waiting.getReason(), waiting.getMessage());
+        String reason =
+            "its pod cannot start: "
+                + words(waiting.getReason(), withoutSecretNames(waiting.getMessage(), pod));
         if (HOPELESS.contains(waiting.getReason())) {
           return new Status.Ended(reason);
         }
@@ -93,6 +98,25 @@ final class PodStatuses {
     }
     boolean over = "Failed".equals(status.getPhase()) || "Succeeded".equals(status.getPhase());
     return over ? Optional.of(new Status.Ended("its pod ended")) : Optional.empty();
+  }
+
+  /** The kubelet quotes a key that it cannot find, which may be a token pasted by mistake. */
+  private static @Nullable String withoutSecretNames(@Nullable String message, Pod pod) {
+    if (message == null) {
+      return null;
+    }
+    for (Container container : pod.getSpec().getContainers()) {
+      for (EnvVar variable : container.getEnv()) {
+        EnvVarSource source = variable.getValueFrom();
+        if (source != null && source.getSecretKeyRef() != null) {
+          message =
+              message.replace(
+                  "key " + source.getSecretKeyRef().getKey() + " in ",
+                  "the key given for " + variable.getName() + " in ");
+        }
+      }
+    }
+    return message;
   }
 
   private static List<ContainerStatus> containers(PodStatus status) {

@@ -50,6 +50,14 @@ class SecretsTest {
   }
 
   @Test
+  void tokenPastedInPlaceOfANameIsNotRepeated() {
+    assertThatThrownBy(() -> resolve("a", "hf_abc"))
+        .hasMessageContaining("TOKEN")
+        .message()
+        .doesNotContainIgnoringCase("hf_abc");
+  }
+
+  @Test
   void secretCannotReplaceTheWorkersSettings() {
     assertThat(Secrets.malformed(List.of(new Pair("STOKER_BOOTSTRAP", "hf-token")))).isPresent();
   }

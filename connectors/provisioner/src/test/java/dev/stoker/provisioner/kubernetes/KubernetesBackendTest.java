@@ -205,11 +205,12 @@ class KubernetesBackendTest {
   }
 
   @Test
-  void missingSecretFailsTheStart() {
-    started();
+  void missingSecretFailsTheStartAndItsNameIsNotRepeated() {
+    var spec = image().setSecrets(List.of(new Pair("HF_TOKEN", "hf_abc")));
+    backend.launch(launch("a-1", spec, ELASTIC, List.of()));
     var waiting =
         new ContainerStateBuilder()
-            .withNewWaiting("couldn't find key hf", "CreateContainerConfigError")
+            .withNewWaiting("couldn't find key hf_abc in Secret n/s", "CreateContainerConfigError")
             .build();
     report(
         new PodStatusBuilder()
@@ -218,7 +219,9 @@ class KubernetesBackendTest {
             .withState(waiting)
             .endContainerStatus());
 
-    expect(new Status.Ended("its pod cannot start: couldn't find key hf"));
+    expect(
+        new Status.Ended(
+            "its pod cannot start: couldn't find the key given for HF_TOKEN in Secret n/s"));
   }
 
   @Test
