@@ -8,6 +8,7 @@ import dev.stoker.avro.DrainRequested;
 import dev.stoker.avro.LaunchRunner;
 import dev.stoker.avro.RunnerFound;
 import dev.stoker.avro.RunnerGone;
+import dev.stoker.avro.RunnerSpec;
 import dev.stoker.avro.StartRunner;
 import dev.stoker.avro.StopReason;
 import dev.stoker.avro.StopRunner;
@@ -22,6 +23,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
@@ -56,6 +59,10 @@ final class Host implements Supervisor.Listener {
   private final Recent<RunnerGone> gone = new Recent<>();
   private final Recent<Boolean> launchesSeen = new Recent<>();
   private final Recent<Boolean> stopsSeen = new Recent<>();
+
+  /** Runners that may be using any of the capacity, so that none is given while they last. */
+  private final SortedSet<String> uncounted = new TreeSet<>();
+
   private long nextPlanAt;
   private boolean closing;
 
@@ -80,10 +87,15 @@ final class Host implements Supervisor.Listener {
   void adopt(List<RunnerRecord> found, long now) {
     for (RunnerRecord runner : found) {
       LOG.info("found {}", runner.runner());
-      allocator.adopt(runner);
+      boolean counted = allocator.adopt(runner);
       supervisor.adopt(runner);
       events.accept(runner.app(), new RunnerFound(runner.runner(), id));
       drainIfCordoned(runner, now);
+      if (!counted) {
+        LOG.warn("{} does not fit the machines file, and is drained", runner.runner());
+        uncounted.add(runner.runner());
+        drain(runner, DrainCause.MAINTENANCE, null);
+      }
     }
   }
 
@@ -142,6 +154,7 @@ final class Host implements Supervisor.Listener {
     boolean orderly = asked || Objects.equals(end.exitCode(), 0);
     LOG.info("{} is gone{}", runner.runner(), orderly ? "" : ": " + end.message());
     allocator.release(runner.runner());
+    uncounted.remove(runner.runner());
     nextPlanAt = Long.MIN_VALUE;
     report(
         runner.app(),
@@ -157,7 +170,7 @@ final class Host implements Supervisor.Listener {
     DrainCause closed = cordon.cause(now);
     Optional<String> obstacle =
         closed == null
-            ? requirements.unmet(app, start.getSpec())
+            ? obstacle(app, start.getSpec())
             : Optional.of(name + " is drained for " + closed.name().toLowerCase(Locale.ROOT));
     if (obstacle.isPresent()) {
       allocator.withdraw(start.getRunner());
@@ -185,9 +198,7 @@ final class Host implements Supervisor.Listener {
       return;
     }
     Optional<String> obstacle =
-        closing
-            ? Optional.of("the provisioner is shutting down")
-            : requirements.unmet(app, order.getSpec());
+        closing ? Optional.of("the provisioner is shutting down") : obstacle(app, order.getSpec());
     Optional<Allocator.Grant> grant =
         obstacle.isEmpty() ? allocator.take(app, order, now) : Optional.empty();
     if (grant.isEmpty()) {
@@ -206,6 +217,14 @@ final class Host implements Supervisor.Listener {
         new Launch(
             record, order, grant.get().machine(), requirements.mounts(app, order.getSpec())));
     drainIfCordoned(record, now);
+  }
+
+  private Optional<String> obstacle(String app, RunnerSpec spec) {
+    return uncounted.isEmpty()
+        ? requirements.unmet(app, spec)
+        : Optional.of(
+            "%s waits for %s to drain, which was started under another machines file"
+                .formatted(name, uncounted.first()));
   }
 
   private void stop(String app, StopRunner order, long now) {

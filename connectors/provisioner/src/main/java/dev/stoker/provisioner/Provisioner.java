@@ -49,6 +49,7 @@ public final class Provisioner implements AutoCloseable {
   private final ProvisionerSettings settings;
   private final Deque<AutoCloseable> resources;
   private final EventLog log;
+  private final BackendInUse backendInUse;
   private final Cordon cordon;
   private final Host host;
   private final BlockingQueue<Runnable> inbox = new LinkedBlockingQueue<>();
@@ -72,6 +73,8 @@ public final class Provisioner implements AutoCloseable {
           "%s belongs to the provisioner %s, not %s; use that --id, or another --state"
               .formatted(settings.stateDirectory(), id, settings.id()));
     }
+    backendInUse =
+        new BackendInUse(files.resolve("backend"), settings.inventory().backend(), settings.host());
     Presence presence = Presence.claim(cluster, id, settings.host(), identity.token());
     resources.push(presence::release);
     failure = presence.lost();
@@ -166,6 +169,8 @@ public final class Provisioner implements AutoCloseable {
       } catch (InterruptedException e) {
         return;
       }
+      // Before the step that launches runners, so that no crash leaves one unrecorded.
+      tasks.add(() -> backendInUse.set(host.runners() > 0));
       tasks.add(() -> host.advance(System.currentTimeMillis()));
       for (Runnable task : tasks) {
         try {
@@ -176,6 +181,7 @@ public final class Provisioner implements AutoCloseable {
       }
       runners = host.runners();
     }
+    backendInUse.set(runners > 0);
     if (settings.embedded() && runners > 0) {
       LOG.warn("{} runners would not end; the next start will remove them", runners);
     }

@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The protocol, one command at a time. */
 class HostTest {
@@ -162,6 +164,56 @@ class HostTest {
     assertThat(offer("a-3", gpus(1)).getGpus()).containsExactly("4");
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      textBlock =
+          """
+          max_runners = 8                                    | ['0']
+          machine = [{ type = 'H100', gpus = [0] }]          | ['GPU-8f6e']
+          machine = [{ type = 'H100', gpus = ['GPU-8f6e'] }] | ['0']
+          machine = [{ type = 'H100', gpus = ['GPU-8f6e'] }] | ['GPU-8f6e-77']
+          """)
+  void runnerThatTheChangedFileCannotCountIsDrainedBeforeAnythingIsOffered(
+      String before, String gpusAfter) {
+    declare(before);
+    run("a-1", gpus(1));
+    here.machines = "[[machine]]\ntype = 'H100'\ngpus = " + gpusAfter;
+    here.restart(now);
+    List<Object> onAdoption = taken();
+
+    assertThat(lacking("a-2", gpus(1)))
+        .isEqualTo("here waits for a-1 to drain, which was started under another machines file");
+    assertThat(onAdoption).contains(new DrainRequested("a-1", DrainCause.MAINTENANCE, null));
+    stop("a-1");
+    assertThat(offer("a-2", gpus(1)).getGpus()).hasSize(1);
+  }
+
+  @Test
+  void offerFromBeforeARestartIsNotHonouredBesideARunnerThatCannotBeCounted() {
+    declare("max_runners = 8");
+    run("a-1", gpus(1));
+    here.machines = TWO_GPUS;
+    here.restart(now);
+    specs.put("a-2", gpus(1).build());
+
+    launch("a-2", new Placement("here", "here", "H100", Tier.PROTECTED, List.of("4")));
+
+    assertThat(here.backend.runners).containsOnlyKeys("a-1");
+  }
+
+  @Test
+  void runnerOnAGpuThatIsNoLongerListedIsLeftAlone() {
+    declare(TWO_GPUS);
+    run("a-1", gpus(1));
+    here.machines = "[[machine]]\ntype = 'H100'\ngpus = [5]\n";
+    here.restart(now);
+
+    assertThat(taken()).containsExactly(new RunnerFound("a-1", "here"));
+    assertThat(offer("a-2", gpus(1)).getGpus()).containsExactly("5");
+  }
+
   @Test
   void machineTypesFallBackInOrderAndKeepTheAppsSpelling() {
     declare(
@@ -245,7 +297,8 @@ class HostTest {
     assertThat(lacking("a-2", spec().setVolumes(List.of(new Pair("/etc", "/etc")))))
         .startsWith("no volume is named /etc");
     assertThat(lacking("a-3", spec().setSecrets(List.of(new Pair("TOKEN", "other")))))
-        .contains("STOKER_SECRET_OTHER");
+        .contains("given for TOKEN", "STOKER_SECRET_<NAME>")
+        .doesNotContainIgnoringCase("other");
   }
 
   @Test

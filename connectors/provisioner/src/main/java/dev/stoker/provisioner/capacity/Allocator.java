@@ -119,8 +119,12 @@ public final class Allocator {
     return Optional.empty();
   }
 
-  /** Counts a runner from before a restart. Its GPUs stay its own however the file has changed. */
-  public void adopt(RunnerRecord found) {
+  /**
+   * Counts a runner from before a restart. Its GPUs stay its own however the file has changed.
+   *
+   * @return false if the file has changed so that the runner may be using what looks free
+   */
+  public boolean adopt(RunnerRecord found) {
     var holding =
         new Holding(
             found.app(),
@@ -144,6 +148,16 @@ public final class Allocator {
         pool.add(holding, found.size());
       }
     }
+    return found.gpuIds().isEmpty()
+        ? pools.stream().anyMatch(pool -> pool.holdings().contains(holding))
+        : found.gpuIds().stream().noneMatch(this::mayBeListedByAnotherName);
+  }
+
+  /** Only two indexes are surely two GPUs: a UUID may be cut short, or name a part of one. */
+  private boolean mayBeListedByAnotherName(String gpu) {
+    List<String> listed = pools.stream().flatMap(pool -> pool.machine.gpuIds().stream()).toList();
+    return !listed.contains(gpu)
+        && listed.stream().anyMatch(other -> !(other.matches("\\d+") && gpu.matches("\\d+")));
   }
 
   /** A runner here is on its way out. */
