@@ -3,12 +3,14 @@ package dev.stoker.cli.common;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * What a long-running command has started. It is closed, last first, when the command ends or on
- * Ctrl-C or SIGTERM.
+ * Ctrl-C or SIGTERM. An {@link Error} that kills any thread ends the command, since a role that has
+ * lost a thread looks healthy and does nothing.
  *
  * <pre>{@code
  * try (var lifetime = new Lifetime()) {
@@ -23,9 +25,12 @@ public final class Lifetime implements AutoCloseable {
   private final Deque<AutoCloseable> parts = new ArrayDeque<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private final Thread hook = new Thread(this::closeParts, "shutdown");
+  private final Thread.@Nullable UncaughtExceptionHandler earlierHandler =
+      Thread.getDefaultUncaughtExceptionHandler();
 
   public Lifetime() {
     Runtime.getRuntime().addShutdownHook(hook);
+    Thread.setDefaultUncaughtExceptionHandler(this::threadDied);
   }
 
   /** Takes charge of a part. If the end has already come, closes it and ends the command. */
@@ -49,6 +54,13 @@ public final class Lifetime implements AutoCloseable {
     ended.join();
   }
 
+  private void threadDied(Thread thread, Throwable cause) {
+    LOG.error("the thread {} died", thread.getName(), cause);
+    if (cause instanceof Error) {
+      fail(new CommandException("the thread " + thread.getName() + " died: " + cause, cause));
+    }
+  }
+
   private synchronized void closeParts() {
     ended.complete(null);
     while (!parts.isEmpty()) {
@@ -63,6 +75,7 @@ public final class Lifetime implements AutoCloseable {
   @Override
   public void close() {
     closeParts();
+    Thread.setDefaultUncaughtExceptionHandler(earlierHandler);
     try {
       Runtime.getRuntime().removeShutdownHook(hook);
     } catch (IllegalStateException exiting) {
