@@ -4,6 +4,7 @@ import dev.stoker.cli.common.ClusterOptions;
 import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Lifetime;
 import dev.stoker.cli.common.MonitorOptions;
+import dev.stoker.cli.common.RocksLibrary;
 import dev.stoker.cli.common.WorkDirectory;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.TopicLayout;
@@ -92,6 +93,7 @@ public final class ControllerCommand implements Runnable {
               threads,
               snapshotInterval,
               /* alone= */ false);
+      RocksLibrary.load();
       Controller controller = lifetime.add(Controller.start(cluster, settings, registry));
       monitor.readyWhen(controller::ready);
       controller

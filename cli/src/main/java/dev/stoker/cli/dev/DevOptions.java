@@ -7,6 +7,7 @@ import dev.stoker.cli.common.ClusterOptions;
 import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Lifetime;
 import dev.stoker.cli.common.PortConverter;
+import dev.stoker.cli.common.RocksLibrary;
 import dev.stoker.cli.common.WorkDirectory;
 import dev.stoker.cli.gateway.GatewayOptions;
 import dev.stoker.cli.provisioner.ProvisionerOptions;
@@ -120,6 +121,7 @@ public final class DevOptions {
             1,
             ControllerSettings.DEFAULT_SNAPSHOT_INTERVAL,
             /* alone= */ embedded);
+    RocksLibrary.load();
     Controller controller = lifetime.add(Controller.start(cluster, settings, meters));
     controller.failure().thenAccept(lifetime::fail);
     lifetime

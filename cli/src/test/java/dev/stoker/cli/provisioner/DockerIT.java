@@ -125,6 +125,9 @@ class DockerIT {
     deploy("victim", Docker.SERVER, "min_runners = 1");
     await("victim", view -> view.getLoad().getReady() == 1);
     String container = docker.containersOf(Docker.SERVER).get(0);
+    assertThat(docker.run("inspect", "--format={{json .HostConfig.LogConfig}}", container))
+        .singleElement()
+        .matches(log -> !log.contains("json-file") || log.contains("max-size"), "is bounded");
     docker.run("kill", container);
 
     var failure = await("victim", view -> view.getLastFailure() != null).getLastFailure();

@@ -1,44 +1,28 @@
 package dev.stoker.provisioner;
 
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.WRITE;
-
+import dev.stoker.kafka.support.LockedDirectory;
 import dev.stoker.provisioner.backend.AtomicFiles;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 
 /** A provisioner's files, locked against every other provisioner until its process ends. */
 final class StateDirectory implements AutoCloseable {
-  /** Closing any channel to a file drops the whole process's lock on it, so ask here first. */
-  private static final Set<Path> LOCKED_HERE = ConcurrentHashMap.newKeySet();
+  private final LockedDirectory root;
 
-  private final Path root;
-  private final FileChannel lock;
-
-  private StateDirectory(Path root, FileChannel lock) {
+  private StateDirectory(LockedDirectory root) {
     this.root = root;
-    this.lock = lock;
   }
 
   static StateDirectory lock(Path directory) {
     try {
-      Path root = Files.createDirectories(directory).toRealPath();
-      synchronized (LOCKED_HERE) {
-        if (!LOCKED_HERE.contains(root)) {
-          FileChannel channel = FileChannel.open(root.resolve("lock"), CREATE, WRITE);
-          if (channel.tryLock() != null) {
-            LOCKED_HERE.add(root);
-            return new StateDirectory(root, channel);
-          }
-          channel.close();
-        }
+      Optional<LockedDirectory> root = LockedDirectory.tryLock(directory, "lock");
+      if (root.isPresent()) {
+        return new StateDirectory(root.get());
       }
     } catch (IOException e) {
       throw new ProvisionerException(
@@ -50,7 +34,7 @@ final class StateDirectory implements AutoCloseable {
 
   /** The files for one Kafka cluster and prefix. Runner ids repeat between installations. */
   Path scope(String installation) throws IOException {
-    Path scope = root.resolve(installation);
+    Path scope = root.path().resolve(installation);
     if (!Files.isDirectory(scope)) {
       // Runners' output is kept here.
       Files.createDirectory(
@@ -77,7 +61,6 @@ final class StateDirectory implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    lock.close();
-    LOCKED_HERE.remove(root);
+    root.close();
   }
 }

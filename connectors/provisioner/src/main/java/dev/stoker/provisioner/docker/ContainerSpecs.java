@@ -3,6 +3,7 @@ package dev.stoker.provisioner.docker;
 import com.github.dockerjava.api.model.ContainerConfig;
 import com.github.dockerjava.api.model.DeviceRequest;
 import com.github.dockerjava.api.model.HostConfig;
+import com.github.dockerjava.api.model.LogConfig;
 import com.github.dockerjava.api.model.Mount;
 import com.github.dockerjava.api.model.MountType;
 import dev.stoker.avro.RunnerSpec;
@@ -12,6 +13,7 @@ import dev.stoker.provisioner.backend.Launch;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -77,6 +79,16 @@ final class ContainerSpecs {
       config.withCpuShares((int) Math.max(2, Math.min(MAX_SHARES, shares)));
     }
     return config;
+  }
+
+  /**
+   * Bounds a container's log. Docker's usual driver keeps all output unless told otherwise; the
+   * others bound it themselves or send it elsewhere, and most refuse these options.
+   */
+  static @Nullable LogConfig logRotation(@Nullable String defaultDriver) {
+    return LogConfig.LoggingType.JSON_FILE.getType().equals(defaultDriver)
+        ? new LogConfig(LogConfig.LoggingType.JSON_FILE, Map.of("max-size", "16m", "max-file", "2"))
+        : null;
   }
 
   /** Asked for a name without a tag, Docker's API pulls every tag there is. */

@@ -11,6 +11,7 @@ import com.github.dockerjava.api.exception.ConflictException;
 import com.github.dockerjava.api.exception.NotFoundException;
 import com.github.dockerjava.api.model.Frame;
 import com.github.dockerjava.api.model.HealthCheck;
+import com.github.dockerjava.api.model.LogConfig;
 import com.github.dockerjava.core.DefaultDockerClientConfig;
 import com.github.dockerjava.core.DockerClientImpl;
 import com.github.dockerjava.zerodep.ZerodepDockerHttpClient;
@@ -51,6 +52,7 @@ public final class DockerBackend implements Backend {
   private final Secrets secrets;
   private final String network;
   private final DockerClient docker;
+  private final @Nullable LogConfig logRotation;
   private final RuntimeVolume runtime;
   private final Preparations preparations = new Preparations();
 
@@ -74,6 +76,7 @@ public final class DockerBackend implements Backend {
         Objects.requireNonNullElse(inventory.docker().network(), loopback ? "host" : "bridge");
     var files = new WorkerRuntime(inventory.docker().javaHome());
     this.docker = connect(inventory.docker().host());
+    this.logRotation = ContainerSpecs.logRotation(defaultLogDriver(docker));
     this.runtime = new RuntimeVolume(docker, files, owner, state);
     runtime.removeObsolete();
   }
@@ -218,7 +221,8 @@ public final class DockerBackend implements Backend {
         // The worker checks health, on a port that the image's own check may not know.
         .withHealthcheck(new HealthCheck().withTest(List.of("NONE")))
         .withHostConfig(
-            ContainerSpecs.hostConfig(launch, network, sharedMemory, runtime.readOnlyMount()))
+            ContainerSpecs.hostConfig(launch, network, sharedMemory, runtime.readOnlyMount())
+                .withLogConfig(logRotation))
         .exec();
   }
 
@@ -256,6 +260,16 @@ public final class DockerBackend implements Backend {
       LOG.debug("Docker's log driver does not give {}'s output back", name, e);
     }
     return bytes.toString(UTF_8);
+  }
+
+  private static @Nullable String defaultLogDriver(DockerClient docker) {
+    try {
+      return docker.infoCmd().exec().getLoggingDriver();
+    } catch (RuntimeException e) {
+      // A proxy in front of the socket may refuse this call and allow all that runners need.
+      LOG.warn("Docker does not name its log driver, so no rotation is set: {}", e.getMessage());
+      return null;
+    }
   }
 
   private static DockerClient connect(@Nullable String host) {

@@ -44,6 +44,12 @@ class ContainerSpecsTest {
         .hasMessageContaining("no entry point");
   }
 
+  @Test
+  void onlyTheLogDriverThatKeepsEverythingIsToldToRotate() {
+    assertThat(ContainerSpecs.logRotation("json-file").getConfig()).containsKey("max-size");
+    assertThat(ContainerSpecs.logRotation("journald")).isNull();
+  }
+
   @ParameterizedTest
   @CsvSource({
     "vllm, vllm:latest",
