@@ -20,7 +20,6 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -76,11 +75,7 @@ public final class DrainCommand implements Runnable {
   @Mixin private Output output;
   @Mixin private ClusterOptions options;
 
-  private record Found(String app, RunnerView runner) {
-    boolean isOn(String host) {
-      return runner.getPlacement() != null && runner.getPlacement().getHost().equals(host);
-    }
-  }
+  private record Found(String app, RunnerView runner) {}
 
   record Report(String target, String kind, String action, List<String> runners) {}
 
@@ -94,9 +89,9 @@ public final class DrainCommand implements Runnable {
     }
     Cluster cluster = options.cluster();
     Collection<AppView> views = AppViews.read(cluster).values();
-    Predicate<Found> named = found -> found.runner.getId().equals(target);
+    Predicate<RunnerView> named = runner -> runner.getId().equals(target);
     boolean host = asHost || find(views, named).isEmpty();
-    Predicate<Found> affected = host ? found -> found.isOn(target) : named;
+    Predicate<RunnerView> affected = host ? runner -> isOn(runner, target) : named;
     List<Found> runners = find(views, affected);
     if (host && !asHost && runners.isEmpty()) {
       requireRunning(cluster);
@@ -112,7 +107,7 @@ public final class DrainCommand implements Runnable {
       }
     }
     if (wait != null) {
-      awaitGone(cluster, affected, wait);
+      new DrainWait(affected, host).await(cluster, wait);
     }
     String action = undo ? "opened" : lost ? "forgotten" : wait == null ? "draining" : "drained";
     var report =
@@ -158,7 +153,7 @@ public final class DrainCommand implements Runnable {
       if (found.runner.getPhase() != RunnerPhase.STOPPING || found.runner.getPlacement() == null) {
         throw new CommandException(found.runner.getId() + " is not lost; drain it without --lost");
       }
-      if (running.stream().anyMatch(found::isOn)) {
+      if (running.stream().anyMatch(host -> isOn(found.runner, host))) {
         throw new CommandException(
             "the provisioner of "
                 + found.runner.getId()
@@ -172,26 +167,15 @@ public final class DrainCommand implements Runnable {
     }
   }
 
-  private static void awaitGone(Cluster cluster, Predicate<Found> affected, Duration limit) {
-    long start = System.nanoTime();
-    try (AppViews views = AppViews.follow(cluster, view -> {})) {
-      views.caughtUp().join();
-      List<Found> left = find(views.all(), affected);
-      while (!left.isEmpty()) {
-        if (Duration.ofNanos(System.nanoTime() - start).compareTo(limit) > 0) {
-          throw new CommandException("still draining: " + String.join(", ", ids(left)));
-        }
-        LockSupport.parkNanos(Duration.ofMillis(200).toNanos());
-        left = find(views.all(), affected);
-      }
-    }
-  }
-
-  private static List<Found> find(Collection<AppView> views, Predicate<Found> test) {
+  private static List<Found> find(Collection<AppView> views, Predicate<RunnerView> test) {
     return views.stream()
         .flatMap(view -> view.getRunners().stream().map(run -> new Found(view.getApp(), run)))
-        .filter(test)
+        .filter(found -> test.test(found.runner))
         .toList();
+  }
+
+  private static boolean isOn(RunnerView runner, String host) {
+    return runner.getPlacement() != null && runner.getPlacement().getHost().equals(host);
   }
 
   private static List<String> ids(List<Found> runners) {
