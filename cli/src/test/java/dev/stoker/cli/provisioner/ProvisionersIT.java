@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.avro.AppView;
+import dev.stoker.avro.Load;
 import dev.stoker.avro.RunnerPhase;
 import dev.stoker.avro.RunnerView;
 import dev.stoker.avro.StopReason;
@@ -16,9 +17,15 @@ import dev.stoker.cli.harness.Product.Role;
 import dev.stoker.cli.testserver.Journal;
 import dev.stoker.cli.testserver.TestServer;
 import dev.stoker.kafka.AppViews;
+import dev.stoker.kafka.Publisher;
+import dev.stoker.schemas.Topic;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.*;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.*;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -110,6 +117,32 @@ class ProvisionersIT {
     assertThat(sameId.err())
         .isEqualTo(
             "stoker: a provisioner with the id one is running on one; give each its own --id\n");
+  }
+
+  @Test
+  @Order(2)
+  void anotherBackendIsRefusedWhileRunnersOfTheFirstRemain() {
+    String nowhere = "unix://" + product.directory().resolve("absent.sock");
+    product.file("docker.toml", "backend = 'docker'\ndocker.host = '" + nowhere + "'");
+    two.process().stop();
+    var refusal = product.run("provisioner", "--host=two", "--state=two", "--machines=docker.toml");
+    two.process().restart();
+    two.awaitHealthy();
+
+    assertThat(refusal.status()).isEqualTo(1);
+    assertThat(refusal.err()).contains("runners of the backend process", "stoker drain two");
+  }
+
+  @Test
+  @Order(2)
+  void noViewShowsArgumentsOrWhatStandsForASecret() {
+    for (String shown :
+        List.of(
+            product.succeed("status", "--json"),
+            product.succeed("explain", "sdxl", "--json"),
+            gateway.get("/v1/apps").body())) {
+      assertThat(shown).contains("HF_TOKEN").doesNotContain("--spawn-children", "\"hf\"");
+    }
   }
 
   @Test
@@ -207,6 +240,49 @@ class ProvisionersIT {
     assertThat(topics.get("stoker.logs")).contains("my token is [secret]");
     assertThat(topics)
         .allSatisfy((topic, bytes) -> assertThat(bytes.indexOf(SECRET)).as(topic).isNegative());
+  }
+
+  @Test
+  @Order(8)
+  void hostIsNotCalledEmptyWhileAnAppHasRunnersThatItsViewLeavesOut() {
+    AppView vast =
+        AppView.newBuilder(await(v -> true))
+            .setApp("vast")
+            .setLoad(new Load(0, 0, 0, 0, 1_001, 0))
+            .build();
+    try (Publisher kafka = Publisher.open(product.cluster(), "test", Topic.APPS)) {
+      kafka.send(Topic.APPS, vast).join();
+      await(v -> views.get("vast").isPresent());
+      var unsure = product.run("drain", "one", "--wait=5s");
+      assertThat(unsure.status()).isEqualTo(1);
+      assertThat(unsure.err()).contains("vast has more runners than its status lists");
+
+      vast.setLoad(new Load(0, 0, 1_001, 0, 0, 0));
+      kafka.send(Topic.APPS, vast).join();
+      product.succeed("drain", "one", "--wait=100s");
+    }
+  }
+
+  @Test
+  @Order(9)
+  void temporaryStateOfAKilledControllerIsRemovedByTheNext() throws IOException {
+    List<Path> inUse = temporaryFiles();
+    product.role("controller").awaitHealthy().process().kill();
+    List<Path> both = temporaryFiles();
+    assertThat(both).hasSize(inUse.size() + 1);
+
+    product.role("controller").awaitHealthy();
+
+    assertThat(temporaryFiles()).hasSameSizeAs(both).containsAll(inUse).isNotEqualTo(both);
+  }
+
+  private static List<Path> temporaryFiles() throws IOException {
+    try (Stream<Path> files = Files.list(product.directory())) {
+      return files
+          .filter(file -> file.toString().matches(".*/(stoker-\\d+|librocksdb.*)"))
+          .sorted()
+          .toList();
+    }
   }
 
   private static Role provisioner(String name, String gpus) {
