@@ -9,7 +9,7 @@ import dev.stoker.avro.ExportEntry;
 import dev.stoker.engine.state.FinishedBatch;
 import dev.stoker.engine.store.StateCodec;
 import dev.stoker.schemas.AvroCodec;
-import dev.stoker.schemas.FrozenSchemas;
+import dev.stoker.schemas.internal.FrozenSchemas;
 import dev.stoker.schemas.Topic;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -130,7 +130,7 @@ class StoredSchemasTest {
   @Test
   void everyGeneratedTypeIsPartOfSomethingFrozen() {
     List<Schema> roots = new ArrayList<>();
-    Topic.ALL.forEach(topic -> roots.add(topic.codec().schema()));
+    Topic.ALL.forEach(topic -> roots.add(topic.schema()));
     stored().forEach(stored -> roots.addAll(stored.records()));
     var frozen = new Schema.Parser();
     frozen.parse(Schema.createUnion(roots).toString());

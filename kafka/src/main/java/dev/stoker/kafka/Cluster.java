@@ -2,7 +2,7 @@ package dev.stoker.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stoker.schemas.BuiltInSchemas;
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import dev.stoker.schemas.SchemaRegistry;
 import dev.stoker.schemas.Topic;
 import dev.stoker.schemas.WireFormat;
@@ -37,26 +37,15 @@ public final class Cluster {
   public static final String PREFIX = "STOKER_PREFIX";
   public static final String KAFKA_PROPERTIES = "STOKER_KAFKA_PROPERTIES";
   public static final String SCHEMA_REGISTRY = "STOKER_SCHEMA_REGISTRY";
-  public static final String SCHEMA_REGISTRY_AUTH = "STOKER_SCHEMA_REGISTRY_AUTH";
+  static final String SCHEMA_REGISTRY_AUTH = "STOKER_SCHEMA_REGISTRY_AUTH";
 
   /** Holds what a properties file would, for a process that shares no files with its parent. */
-  public static final String KAFKA_CONFIG = "STOKER_KAFKA_CONFIG";
+  static final String KAFKA_CONFIG = "STOKER_KAFKA_CONFIG";
 
   static final String SCHEMA_IDS = "STOKER_SCHEMA_IDS";
 
   /** The variables of {@link #toEnvironment} that may hold credentials. */
   public static final Set<String> SECRET_VARIABLES = Set.of(KAFKA_CONFIG, SCHEMA_REGISTRY_AUTH);
-
-  /** Every variable that {@link #fromEnvironment} reads. A model server should see none of them. */
-  public static final Set<String> VARIABLES =
-      Set.of(
-          BOOTSTRAP,
-          PREFIX,
-          KAFKA_PROPERTIES,
-          KAFKA_CONFIG,
-          SCHEMA_REGISTRY,
-          SCHEMA_REGISTRY_AUTH,
-          SCHEMA_IDS);
 
   /** Properties that Stoker's guarantees rest on, or that only make sense for one client. */
   private static final Set<String> RESERVED =
@@ -120,7 +109,7 @@ public final class Cluster {
     return new Cluster(Map.of(BOOTSTRAP, bootstrap));
   }
 
-  /** Reads the {@link #VARIABLES}; an empty one counts as unset. Makes no connection. */
+  /** Reads the variables named above; an empty one counts as unset. Makes no connection. */
   public static Cluster fromEnvironment(Map<String, String> environment) {
     Map<String, String> settings = new HashMap<>(environment);
     settings.values().removeIf(String::isBlank);
@@ -171,7 +160,7 @@ public final class Cluster {
   }
 
   public SchemaRegistry registry() {
-    return registry == null ? BuiltInSchemas.INSTANCE : registry.client();
+    return registry == null ? SchemaRegistry.builtIn() : registry.client();
   }
 
   @SuppressWarnings("unchecked") // Each topic maps to a format of its own type.

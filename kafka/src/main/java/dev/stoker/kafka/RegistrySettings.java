@@ -1,5 +1,6 @@
 package dev.stoker.kafka;
 
+import dev.stoker.schemas.internal.KnownIds;
 import dev.stoker.schemas.RegistryClient;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -16,7 +17,7 @@ final class RegistrySettings {
 
   private final URI url;
   private final @Nullable String credentials;
-  private final RegistryClient client;
+  private final KnownIds client;
 
   RegistrySettings(String address, @Nullable String credentials, String prefix, String knownIds) {
     URI given = parse(address);
@@ -27,10 +28,10 @@ final class RegistrySettings {
     for (Matcher id = KNOWN_ID.matcher(knownIds); id.find(); ) {
       ids.put(Integer.valueOf(id.group(1)), Integer.valueOf(id.group(2)));
     }
-    this.client = new RegistryClient(url, this.credentials, prefix, ids);
+    this.client = new KnownIds(new RegistryClient(url, this.credentials, prefix), ids);
   }
 
-  RegistryClient client() {
+  KnownIds client() {
     return client;
   }
 
@@ -42,7 +43,7 @@ final class RegistrySettings {
     }
     environment.put(
         Cluster.SCHEMA_IDS,
-        client.knownIds().entrySet().stream()
+        client.all().entrySet().stream()
             .map(Object::toString)
             .sorted()
             .collect(Collectors.joining(",")));

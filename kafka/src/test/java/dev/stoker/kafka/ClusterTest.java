@@ -79,7 +79,8 @@ class ClusterTest {
     assertThat(child.clientConfig("x"))
         .containsEntry("sasl.jaas.config", "Module required password=\"hunter2\";")
         .containsEntry("ssl.truststore.certificates", "-----BEGIN\nCERTIFICATE");
-    assertThat(Cluster.VARIABLES).containsAll(environment.keySet());
+    // The worker keeps variables from the server by this prefix.
+    assertThat(environment.keySet()).allMatch(name -> name.startsWith("STOKER_"));
     environment.keySet().removeAll(Cluster.SECRET_VARIABLES);
     assertThat(environment.toString()).doesNotContain("hunter2");
   }

@@ -7,8 +7,6 @@ import java.util.Map;
 
 /** The values of an app's secrets, which are kept out of the server's output. */
 final class Secrets {
-  static final String NAMES = "STOKER_SECRET_NAMES";
-
   private static final String MASK = "[secret]";
 
   /** Masking anything shorter would garble the log and show where the value occurs. */
@@ -18,7 +16,7 @@ final class Secrets {
 
   Secrets(Map<String, String> env) {
     values =
-        Arrays.stream(env.getOrDefault(NAMES, "").split(",", -1))
+        Arrays.stream(env.getOrDefault(WorkerSettings.MASKED, "").split(",", -1))
             .flatMap(name -> env.getOrDefault(name, "").lines())
             .map(String::strip)
             .filter(value -> value.length() >= SHORTEST)

@@ -42,6 +42,7 @@ public record WorkerSettings(
   public static final String APP = "STOKER_APP";
   public static final String RUNNER = "STOKER_RUNNER";
   public static final String KAFKA_TIMEOUT = "STOKER_KAFKA_TIMEOUT_MILLIS";
+  public static final String MASKED = "STOKER_MASKED_VARIABLES";
   static final String REVISION = "STOKER_REVISION";
   public static final String COMMAND = "STOKER_SERVER_COMMAND";
   static final String DIRECTORY = "STOKER_SERVER_DIRECTORY";

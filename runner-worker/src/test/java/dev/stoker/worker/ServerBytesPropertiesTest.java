@@ -45,7 +45,7 @@ class ServerBytesPropertiesTest {
   @Property(tries = 300, seed = "1")
   void anyOutputGivesBoundedLinesWithoutTheSecret(
       @ForAll byte[] noise, @ForAll @IntRange(max = 2 * ServerOutput.MAX_LINE_BYTES) int padding) {
-    var secrets = new Secrets(Map.of(Secrets.NAMES, "A", "A", "hf_abcdef"));
+    var secrets = new Secrets(Map.of(WorkerSettings.MASKED, "A", "A", "hf_abcdef"));
     var output = new ServerOutput(secrets, new PrintStream(OutputStream.nullOutputStream()));
     String around = new String(noise, ISO_8859_1);
     String text = around + "x".repeat(padding) + "hf_abcdef" + around;

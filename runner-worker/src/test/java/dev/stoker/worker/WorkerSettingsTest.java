@@ -51,7 +51,10 @@ class WorkerSettingsTest {
   @Test
   void serverGetsItsSecretsButNoneOfTheClustersVariables() {
     Map<String, String> env = new HashMap<>(running("serve").toEnvironment());
-    Cluster.VARIABLES.forEach(name -> env.put(name, "credential"));
+    env.putAll(Cluster.at("127.0.0.1:1").toEnvironment());
+    Cluster.SECRET_VARIABLES.forEach(name -> env.put(name, "credential"));
+    List.of(Cluster.KAFKA_PROPERTIES, Cluster.SCHEMA_REGISTRY, "STOKER_SCHEMA_IDS")
+        .forEach(name -> env.put(name, "setting"));
     env.put("HF_TOKEN", "secret");
 
     ServerCommand.prepare(env, running("serve"), 81);

@@ -73,7 +73,7 @@ public final class AvroCodec<T extends SpecificRecord> {
   }
 
   /** A codec that reads what was written with another version of the schema. */
-  public AvroCodec<T> reading(Schema written) {
+  AvroCodec<T> reading(Schema written) {
     return new AvroCodec<>(written, schema);
   }
 

@@ -1,5 +1,6 @@
 package dev.stoker.schemas;
 
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -16,7 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** A client for a Confluent-compatible Schema Registry. It remembers the ids it writes under. */
+/** A client for a Confluent-compatible Schema Registry. A {@link WireFormat} remembers its answers. */
 public final class RegistryClient implements SchemaRegistry {
   private static final String MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
   private static final int TIMEOUT_MILLIS = 3_000;
@@ -28,39 +29,25 @@ public final class RegistryClient implements SchemaRegistry {
   private final @Nullable String credentials;
   private final String prefix;
 
-  /** The registry's id for each built-in id. */
-  private final Map<Integer, Integer> ids;
-
   private record Answer(int status, JsonNode body) {}
 
   /**
    * Makes no call yet.
    *
    * @param credentials {@code user:password} for basic authentication
-   * @param knownIds another client's {@link #knownIds()}, which this one then need not ask for
+   * @param prefix that of the topics' names, such as {@link Topic#DEFAULT_PREFIX}
    */
-  public RegistryClient(
-      URI url, @Nullable String credentials, String prefix, Map<Integer, Integer> knownIds) {
+  public RegistryClient(URI url, @Nullable String credentials, String prefix) {
     this.url = url.toString().replaceAll("/+$", "");
     this.credentials = credentials;
     this.prefix = prefix;
-    this.ids = new ConcurrentHashMap<>(knownIds);
-  }
-
-  /** The registry's id for each built-in id that has been looked up so far. */
-  public Map<Integer, Integer> knownIds() {
-    return Map.copyOf(ids);
   }
 
   @Override
   public int idOf(Topic<?> topic) {
-    return ids.computeIfAbsent(BuiltInSchemas.INSTANCE.idOf(topic), unused -> register(topic));
-  }
-
-  private int register(Topic<?> topic) {
     String path = "/subjects/" + topic.subject(prefix);
     String body =
-        JSON.createObjectNode().put("schema", topic.codec().schema().toString()).toString();
+        JSON.createObjectNode().put("schema", topic.schema().toString()).toString();
     // Looking up first lets a role with read-only credentials start.
     Answer answer = call(path, body);
     if (answer.status() == HttpURLConnection.HTTP_NOT_FOUND) {
@@ -74,14 +61,7 @@ public final class RegistryClient implements SchemaRegistry {
 
   @Override
   public Schema schemaOf(int id) {
-    int builtInId =
-        ids.entrySet().stream()
-            .filter(known -> known.getValue() == id)
-            .mapToInt(Map.Entry::getKey)
-            .findAny()
-            .orElse(id);
-    Optional<BuiltInSchemas.Version> own = BuiltInSchemas.find(builtInId);
-    return own.isPresent() ? own.get().schema() : fetch(id);
+    return BuiltInSchemas.find(id).map(BuiltInSchemas.Version::schema).orElseGet(() -> fetch(id));
   }
 
   private Schema fetch(int id) {

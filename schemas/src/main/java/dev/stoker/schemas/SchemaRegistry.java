@@ -1,9 +1,15 @@
 package dev.stoker.schemas;
 
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import org.apache.avro.Schema;
 
-/** Where schema ids come from: {@link BuiltInSchemas} or a {@link RegistryClient}. */
-public sealed interface SchemaRegistry permits BuiltInSchemas, RegistryClient {
+/** Where schema ids come from: {@link #builtIn} or a {@link RegistryClient}. */
+public interface SchemaRegistry {
+  /** The fixed ids that Stoker uses when no Schema Registry is configured. */
+  static SchemaRegistry builtIn() {
+    return BuiltInSchemas.INSTANCE;
+  }
+
   /**
    * The id under which this release writes a topic's values.
    *

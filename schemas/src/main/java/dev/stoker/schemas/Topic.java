@@ -1,5 +1,6 @@
 package dev.stoker.schemas;
 
+import org.apache.avro.Schema;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Assignment;
 import dev.stoker.avro.Chunk;
@@ -90,8 +91,12 @@ public final class Topic<T extends SpecificRecord> {
     return maxValueBytes;
   }
 
-  /** Plain Avro for the values, without the wire format's header. */
-  public AvroCodec<T> codec() {
+  /** The schema with which this release writes the values. */
+  public Schema schema() {
+    return codec().schema();
+  }
+
+  AvroCodec<T> codec() {
     return AvroCodec.of(type);
   }
 

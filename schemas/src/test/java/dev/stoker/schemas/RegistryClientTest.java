@@ -1,5 +1,6 @@
 package dev.stoker.schemas;
 
+import dev.stoker.schemas.internal.KnownIds;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -54,7 +55,7 @@ class RegistryClientTest {
         });
     server.start();
     url = URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/");
-    client = new RegistryClient(url, "me:secret", "p", Map.of());
+    client = new RegistryClient(url, "me:secret", "p");
   }
 
   @AfterEach
@@ -77,14 +78,15 @@ class RegistryClientTest {
     answers.put("POST /subjects/p.events-value/versions", new Answer(200, "{\"id\":42}"));
     var event = new Event("a", new Tick());
 
-    byte[] bytes = new WireFormat<>(Topic.EVENTS, client).encode(event);
+    var parent = new KnownIds(client, Map.of());
+    byte[] bytes = new WireFormat<>(Topic.EVENTS, parent).encode(event);
     var heir =
-        new WireFormat<>(Topic.EVENTS, new RegistryClient(url, null, "p", client.knownIds()));
+        new WireFormat<>(Topic.EVENTS, new KnownIds(new RegistryClient(url, null, "p"), parent.all()));
 
     assertThat(bytes).startsWith(0, 0, 0, 0, 42);
     assertThat(heir.decode(bytes)).isEqualTo(event);
     assertThat(heir.encode(event)).isEqualTo(bytes);
-    assertThat(heir.decode(new WireFormat<>(Topic.EVENTS, BuiltInSchemas.INSTANCE).encode(event)))
+    assertThat(heir.decode(new WireFormat<>(Topic.EVENTS, SchemaRegistry.builtIn()).encode(event)))
         .isEqualTo(event);
     assertThat(calls)
         .containsExactly("POST /subjects/p.events-value", "POST /subjects/p.events-value/versions");

@@ -30,7 +30,7 @@ class WireFormatTest {
   private static final HexFormat HEX = HexFormat.of();
 
   private static <T extends SpecificRecord> WireFormat<T> format(Topic<T> topic) {
-    return new WireFormat<>(topic, BuiltInSchemas.INSTANCE);
+    return new WireFormat<>(topic, SchemaRegistry.builtIn());
   }
 
   @Test
@@ -103,9 +103,9 @@ class WireFormatTest {
   }
 
   private static byte[] randomValue(Topic<?> topic, long seed) throws IOException {
-    var schema = topic.codec().schema();
+    var schema = topic.schema();
     var out = new ByteArrayOutputStream();
-    out.writeBytes(HEX.parseHex("00" + HEX.toHexDigits(BuiltInSchemas.INSTANCE.idOf(topic))));
+    out.writeBytes(HEX.parseHex("00" + HEX.toHexDigits(SchemaRegistry.builtIn().idOf(topic))));
     new GenericDatumWriter<>(schema)
         .write(
             new RandomData(schema, 1, seed).iterator().next(),

@@ -7,7 +7,7 @@ import dev.stoker.avro.RequestKind;
 import dev.stoker.avro.RequestSubmitted;
 import dev.stoker.avro.StateEntry;
 import dev.stoker.engine.StateSink;
-import dev.stoker.schemas.BuiltInSchemas;
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import dev.stoker.schemas.Topic;
 import dev.stoker.schemas.WireFormat;
 import java.nio.ByteBuffer;

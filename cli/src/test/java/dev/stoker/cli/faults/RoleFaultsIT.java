@@ -56,7 +56,7 @@ class RoleFaultsIT {
     product.setEnv("STOKER_JAVA_OPTS", "-Xmx128m -XX:TieredStopAtLevel=1 -Djava.io.tmpdir=.");
     registry = new RegistryStub();
     product.setEnv(Cluster.SCHEMA_REGISTRY, registry.url());
-    product.setEnv(Cluster.SCHEMA_REGISTRY_AUTH, RegistryStub.CREDENTIALS);
+    product.setEnv("STOKER_SCHEMA_REGISTRY_AUTH", RegistryStub.CREDENTIALS);
     broker = product.broker(Map.of());
     controllers = new Controllers(product, 2, 1);
     gateway = product.role("gateway", "--state=gateway");

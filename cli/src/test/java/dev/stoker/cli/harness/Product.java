@@ -142,7 +142,8 @@ public final class Product implements AfterAllCallback, AutoCloseable {
   /** Starts any program. */
   public synchronized Child program(String name, List<String> command) {
     var builder = new ProcessBuilder(command).directory(directory.toFile());
-    builder.environment().keySet().removeAll(Cluster.VARIABLES);
+    // A developer's own settings stay out, but for those that only make the logs longer.
+    builder.environment().keySet().removeIf(variable -> variable.matches("STOKER_(?!DEBUG$|(LIBRARY_)?LOG$).*"));
     builder.environment().putAll(environment);
     var child =
         new Child(

@@ -159,7 +159,7 @@ class ControllerIT {
               Map.of(
                   Cluster.SCHEMA_REGISTRY,
                   registry.url(),
-                  Cluster.SCHEMA_REGISTRY_AUTH,
+                  "STOKER_SCHEMA_REGISTRY_AUTH",
                   RegistryStub.CREDENTIALS));
       try (Controller controller = start(cluster, "only")) {
         deploy(cluster, "a", 1);

@@ -72,7 +72,7 @@ class SecuredRolesIT {
   @Test
   void aRequestIsServedEvenWhileTheRegistryIsDown() throws IOException {
     try (var registry = new RegistryStub()) {
-      product.setEnv(Cluster.SCHEMA_REGISTRY_AUTH, RegistryStub.CREDENTIALS);
+      product.setEnv("STOKER_SCHEMA_REGISTRY_AUTH", RegistryStub.CREDENTIALS);
       String kafka = properties("client.properties", PASSWORD);
       String schemas = "--schema-registry=" + registry.url();
       Role controller = product.role("controller", kafka, schemas, "--partitions=1");

@@ -125,7 +125,7 @@ class WorkerLifeIT {
   void readinessWaitsForTheHealthPathAndTheServerSeesNoCredentials() {
     try (var worker = rig.worker("probed")) {
       var variables =
-          Map.of(Cluster.KAFKA_CONFIG, "ssl.key.password=for-kafka", "HF_TOKEN", "for-server");
+          Map.of("STOKER_KAFKA_CONFIG", "ssl.key.password=for-kafka", "HF_TOKEN", "for-server");
       worker.launch(worker.server("--ready-gate=loaded", "--port=$PORT"), variables);
       Product.eventually("an open port")
           .until(() -> !worker.journal.entries("listening").isEmpty());

@@ -10,5 +10,5 @@ import org.jspecify.annotations.Nullable;
  * @param image a container image
  */
 public record Overrides(@Nullable String app, @Nullable String command, @Nullable String image) {
-  public static final Overrides NONE = new Overrides(null, null, null);
+  static final Overrides NONE = new Overrides(null, null, null);
 }

@@ -25,7 +25,7 @@ import dev.stoker.kafka.EventLog;
 import dev.stoker.kafka.Publisher;
 import dev.stoker.kafka.TopicSetup;
 import dev.stoker.schemas.AvroCodec;
-import dev.stoker.schemas.BuiltInSchemas;
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import dev.stoker.schemas.Topic;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;

@@ -1,7 +1,7 @@
 package dev.stoker.engine.store;
 
 import dev.stoker.schemas.AvroCodec;
-import dev.stoker.schemas.FrozenSchemas;
+import dev.stoker.schemas.internal.FrozenSchemas;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -54,7 +54,7 @@ public record Launch(RunnerRecord record, LaunchRunner order, Machine machine, L
         WorkerSettings.of(record.app(), LaunchRunner.newBuilder(order).setSpec(spec).build())
             .toEnvironment();
     env.put(
-        "STOKER_SECRET_NAMES",
+        WorkerSettings.MASKED,
         secrets().stream().map(Pair::getName).collect(Collectors.joining(",")));
     return env;
   }

@@ -22,7 +22,7 @@ public record Inventory(
    * @param turnMillis how long a runner is left alone when apps can only take turns
    */
   public record Sharing(long reclaimAfterMillis, long turnMillis) {
-    public static final Sharing DEFAULT = new Sharing(120_000, 900_000);
+    static final Sharing DEFAULT = new Sharing(120_000, 900_000);
   }
 
   /** Settings of the Docker backend; what is absent is worked out. */
@@ -31,7 +31,7 @@ public record Inventory(
       @Nullable String network,
       @Nullable String javaHome,
       long sharedMemoryBytes) {
-    public static final Docker DEFAULT = new Docker(null, null, null, 1L << 30);
+    static final Docker DEFAULT = new Docker(null, null, null, 1L << 30);
   }
 
   /**
@@ -50,7 +50,7 @@ public record Inventory(
       @Nullable String runtimeClass,
       long scheduleTimeoutMillis,
       long sharedMemoryBytes) {
-    public static final Kubernetes DEFAULT =
+    static final Kubernetes DEFAULT =
         new Kubernetes(null, null, "stoker-secrets", null, "default", null, 300_000, 1L << 30);
   }
 

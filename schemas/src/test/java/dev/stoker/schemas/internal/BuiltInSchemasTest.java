@@ -1,5 +1,6 @@
-package dev.stoker.schemas;
+package dev.stoker.schemas.internal;
 
+import dev.stoker.schemas.Topic;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -26,7 +27,7 @@ class BuiltInSchemasTest {
   void theGeneratedSchemaIsTheLatestFrozenOne(Topic<?> topic) throws IOException {
     var versions = BuiltInSchemas.versions(topic);
     var latest = versions.get(versions.size() - 1);
-    Schema generated = topic.codec().schema();
+    Schema generated = topic.schema();
     if (Boolean.getBoolean("refreeze")) {
       Files.createDirectories(FROZEN);
       Files.writeString(
@@ -77,7 +78,7 @@ class BuiltInSchemasTest {
   @FieldSource("TOPICS")
   void everyTypeAndFieldHasADoc(Topic<?> topic) {
     List<String> undocumented = new ArrayList<>();
-    findUndocumented(topic.codec().schema(), new HashSet<>(), undocumented);
+    findUndocumented(topic.schema(), new HashSet<>(), undocumented);
 
     assertThat(undocumented).isEmpty();
   }

@@ -1,4 +1,4 @@
-package dev.stoker.schemas;
+package dev.stoker.schemas.internal;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
 
-/** The released versions of a schema that belongs to no topic. For Stoker's own modules. */
+/** The released versions of a schema that belongs to no topic. */
 public final class FrozenSchemas {
   private FrozenSchemas() {}
 

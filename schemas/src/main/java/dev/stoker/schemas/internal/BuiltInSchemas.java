@@ -1,5 +1,8 @@
-package dev.stoker.schemas;
+package dev.stoker.schemas.internal;
 
+import dev.stoker.schemas.BadRecordException;
+import dev.stoker.schemas.SchemaRegistry;
+import dev.stoker.schemas.Topic;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -33,7 +36,7 @@ public final class BuiltInSchemas implements SchemaRegistry {
   /** One version of one topic's schema. Versions count from 1. */
   public record Version(int id, Topic<?> topic, int version) {
     public Schema schema() {
-      return id == INSTANCE.idOf(topic) ? topic.codec().schema() : frozen();
+      return id == INSTANCE.idOf(topic) ? topic.schema() : frozen();
     }
 
     String resource() {
@@ -41,7 +44,7 @@ public final class BuiltInSchemas implements SchemaRegistry {
     }
 
     Schema frozen() {
-      try (InputStream in = BuiltInSchemas.class.getResourceAsStream(resource())) {
+      try (InputStream in = Topic.class.getResourceAsStream(resource())) {
         return new Schema.Parser().parse(Objects.requireNonNull(in, resource()));
       } catch (IOException e) {
         throw new UncheckedIOException(e);
