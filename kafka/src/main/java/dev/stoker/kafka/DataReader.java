@@ -70,33 +70,6 @@ public final class DataReader implements AutoCloseable {
     this.cluster = cluster;
   }
 
-  /** A whole body, or all the content of a stream once it ends. Fails beyond 32 MiB. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The clean-up cannot fail.
-  public CompletableFuture<ByteBuffer> readBody(StreamId id, DataRange range) {
-    var body =
-        new ByteArrayOutputStream(
-            (int) Math.max(0, Math.min(range.getSizeBytes(), DataWriter.MAX_BODY_BYTES)));
-    Subscription reading = subscribe(id, range, chunk -> append(chunk, body));
-    CompletableFuture<ByteBuffer> whole =
-        reading.done().thenApply(done -> ByteBuffer.wrap(body.toByteArray()));
-    whole.whenComplete((bytes, error) -> reading.close());
-    return whole;
-  }
-
-  private static void append(Chunk chunk, ByteArrayOutputStream body) {
-    ByteBuffer data = chunk.getData();
-    if (chunk.getKind() == ChunkKind.ABORT) {
-      throw new ClusterException("the data of request " + chunk.getRequestId() + " was cut off");
-    }
-    if (body.size() + data.remaining() > DataWriter.MAX_BODY_BYTES) {
-      throw new ClusterException(
-          "the data of request " + chunk.getRequestId() + " is larger than 32 MiB");
-    }
-    if (chunk.getKind() != ChunkKind.END) {
-      body.write(data.array(), data.arrayOffset() + data.position(), data.remaining());
-    }
-  }
-
   /** Passes a stream's chunks to the handler, once each and in order, END or ABORT included. */
   @SuppressWarnings("FutureReturnValueIgnored") // The clean-up cannot fail.
   public synchronized Subscription subscribe(

@@ -1,5 +1,6 @@
 package dev.stoker.cli.faults;
 
+import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
@@ -106,7 +107,7 @@ final class Promise implements AutoCloseable {
     var stream = StreamId.fromRunner(result.getApp(), result.getRequestId(), result.getAttempt());
     return response.getBodyRange() == null
         ? response.getBody().duplicate()
-        : data.readBody(stream, response.getBodyRange()).join();
+        : Bodies.read(data, stream, response.getBodyRange()).join();
   }
 
   /** A repeated submission must not have become a second request. */

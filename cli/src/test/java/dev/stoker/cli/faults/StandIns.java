@@ -1,5 +1,6 @@
 package dev.stoker.cli.faults;
 
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.avro.Assignment;
 import dev.stoker.avro.AttemptFinished;
 import dev.stoker.avro.AttemptOutcome;
@@ -103,7 +104,7 @@ final class StandIns implements AutoCloseable {
     if (payload.getBodyRange() != null) {
       var in = StreamId.toRunner(app, run.getRequestId());
       var out = StreamId.fromRunner(app, run.getRequestId(), run.getAttempt());
-      var body = data.readBody(in, payload.getBodyRange()).join();
+      var body = Bodies.read(data, in, payload.getBodyRange()).join();
       response.setBodyRange(new DataWriter(publisher).writeBody(out, body).join());
     }
     return response.build();

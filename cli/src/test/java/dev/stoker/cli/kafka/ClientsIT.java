@@ -1,5 +1,6 @@
 package dev.stoker.cli.kafka;
 
+import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.PATIENCE;
 import static dev.stoker.cli.harness.Product.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -82,8 +83,8 @@ class ClientsIT {
     var first = writer.writeBody(id, random(3_000_000));
     var second = writer.writeBody(id, random(3_000_001));
 
-    var secondRead = reader.readBody(id, get(second));
-    var firstRead = reader.readBody(id, get(first));
+    var secondRead = Bodies.read(reader, id, get(second));
+    var firstRead = Bodies.read(reader, id, get(first));
 
     assertThat(get(firstRead)).isEqualTo(random(3_000_000));
     assertThat(get(secondRead)).isEqualTo(random(3_000_001));
@@ -104,7 +105,7 @@ class ClientsIT {
     KafkaRig.produce(cluster, Topic.DATA, "stream", new byte[] {1, 2, 3});
     get(stream.write(ChunkKind.BYTES, UTF_8.encode("two")));
     DataRange whole = get(stream.finish(ChunkKind.END, ByteBuffer.allocate(0)));
-    assertThat(get(reader.readBody(id, whole))).isEqualTo(UTF_8.encode("onetwo"));
+    assertThat(get(Bodies.read(reader, id, whole))).isEqualTo(UTF_8.encode("onetwo"));
     assertThat(slow).containsExactly("one");
 
     paused.resume();
@@ -116,9 +117,9 @@ class ClientsIT {
   void aBodyThatIsGoneFailsRatherThanHangs() throws Exception {
     StreamId id = StreamId.toRunner("app", "expired");
     DataRange range = get(writer.writeBody(id, random(600_000)));
-    assertThatThrownBy(() -> get(reader.readBody(StreamId.toRunner("other", "expired"), range)))
+    assertThatThrownBy(() -> get(Bodies.read(reader, StreamId.toRunner("other", "expired"), range)))
         .hasMessageContaining("is missing a part");
-    assertThatThrownBy(() -> get(reader.readBody(id, new DataRange(99, 0L, 1L, 1L))))
+    assertThatThrownBy(() -> get(Bodies.read(reader, id, new DataRange(99, 0L, 1L, 1L))))
         .hasMessageContaining("invalid range");
 
     try (Admin admin = cluster.admin()) {
@@ -129,7 +130,7 @@ class ClientsIT {
           .get();
     }
 
-    assertThatThrownBy(() -> get(reader.readBody(id, range)))
+    assertThatThrownBy(() -> get(Bodies.read(reader, id, range)))
         .hasMessageContaining("no longer retained");
   }
 

@@ -1,5 +1,6 @@
 package dev.stoker.cli.kafka;
 
+import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.eventually;
 import static dev.stoker.cli.kafka.KafkaRig.produce;
 import static dev.stoker.cli.kafka.KafkaRig.readUntil;
@@ -135,7 +136,7 @@ class ControllerIT {
       assertThat(runs).hasSize(2);
       assertThat(runs.get(0).getBody()).isEqualTo(UTF_8.encode("hello"));
       assertThat(
-              data.readBody(StreamId.toRunner("app", "large"), runs.get(1).getBodyRange()).join())
+              Bodies.read(data, StreamId.toRunner("app", "large"), runs.get(1).getBodyRange()).join())
           .isEqualTo(UTF_8.encode(large));
 
       // Nothing but a tick ever reaches this app.

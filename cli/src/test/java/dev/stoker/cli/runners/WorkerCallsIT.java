@@ -1,5 +1,6 @@
 package dev.stoker.cli.runners;
 
+import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.avro.AttemptOutcome.ANSWERED;
 import static dev.stoker.avro.AttemptOutcome.CANCELLED;
 import static dev.stoker.avro.AttemptOutcome.SERVER_FAILED;
@@ -104,7 +105,7 @@ class WorkerCallsIT {
 
     Response response = worker.call("large", upload("large", body)).getResponse();
 
-    ByteBuffer back = reader.readBody(fromRunner("large"), response.getBodyRange()).join();
+    ByteBuffer back = Bodies.read(reader, fromRunner("large"), response.getBodyRange()).join();
     assertThat(back.mismatch(body)).isEqualTo(-1);
   }
 

@@ -5,7 +5,6 @@ package dev.stoker.appfile;
  *
  * @param name its Stoker name, under which {@link Settings#change} reads the value back
  * @param field its field in {@code Scaling}
- * @param spelling what the app's profile calls it
  * @param allowed completes the sentence "it must be ..."
  * @param isDefault whether the value is the profile's default
  * @param effective false if another setting makes the engine disregard it
@@ -13,7 +12,6 @@ package dev.stoker.appfile;
 public record SettingValue(
     String name,
     String field,
-    String spelling,
     String value,
     String help,
     String allowed,

@@ -65,7 +65,6 @@ public final class Settings {
                 new SettingValue(
                     setting.key(),
                     setting.field(),
-                    Spellings.under(config.getProfile(), setting),
                     setting.print(config),
                     setting.help(),
                     setting.type().allowed(),
