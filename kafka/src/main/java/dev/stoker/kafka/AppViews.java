@@ -1,6 +1,7 @@
 package dev.stoker.kafka;
 
 import dev.stoker.avro.AppView;
+import dev.stoker.avro.ChangeVerdict;
 import dev.stoker.schemas.Topic;
 import java.util.Collection;
 import java.util.Collections;
@@ -85,6 +86,25 @@ public final class AppViews implements AutoCloseable {
     found.whenComplete((view, error) -> waiters.remove(waiter));
     get(app).ifPresent(waiter);
     return found;
+  }
+
+  /**
+   * The view in which the engine answers a change. Call this before appending the change: later
+   * ones could push its verdict out of the latest view.
+   */
+  public CompletableFuture<AppView> whenAnswered(String app, String changeId) {
+    return when(app, view -> verdict(view, changeId).isPresent());
+  }
+
+  /** Why the change was refused, if it was, from the view that {@link #whenAnswered} gave. */
+  public static Optional<String> refusal(AppView answer, String changeId) {
+    return Optional.ofNullable(verdict(answer, changeId).orElseThrow().getRefusal());
+  }
+
+  private static Optional<ChangeVerdict> verdict(AppView view, String changeId) {
+    return view.getVerdicts().stream()
+        .filter(each -> each.getChangeId().equals(changeId))
+        .findAny();
   }
 
   @Override

@@ -2,7 +2,6 @@ package dev.stoker.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stoker.schemas.internal.BuiltInSchemas;
 import dev.stoker.schemas.SchemaRegistry;
 import dev.stoker.schemas.Topic;
 import dev.stoker.schemas.WireFormat;

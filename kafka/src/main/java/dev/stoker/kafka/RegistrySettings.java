@@ -1,7 +1,7 @@
 package dev.stoker.kafka;
 
-import dev.stoker.schemas.internal.KnownIds;
 import dev.stoker.schemas.RegistryClient;
+import dev.stoker.schemas.internal.KnownIds;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.HashMap;

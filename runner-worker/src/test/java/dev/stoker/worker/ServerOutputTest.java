@@ -15,7 +15,8 @@ class ServerOutputTest {
   private final ByteArrayOutputStream copy = new ByteArrayOutputStream();
   private final ServerOutput output =
       new ServerOutput(
-          new Secrets(Map.of(WorkerSettings.MASKED, "A,B", "A", "hf_abcdef", "B", "first-row\nsecond-row")),
+          new Secrets(
+              Map.of(WorkerSettings.MASKED, "A,B", "A", "hf_abcdef", "B", "first-row\nsecond-row")),
           new PrintStream(copy));
 
   @Test

@@ -1,23 +1,22 @@
 package dev.stoker.schemas;
 
-import dev.stoker.schemas.internal.BuiltInSchemas;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.HttpURLConnection;
 import java.net.URI;
 import java.util.Base64;
-import java.util.Map;
-import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** A client for a Confluent-compatible Schema Registry. A {@link WireFormat} remembers its answers. */
+/**
+ * A client for a Confluent-compatible Schema Registry. A {@link WireFormat} remembers its answers.
+ */
 public final class RegistryClient implements SchemaRegistry {
   private static final String MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
   private static final int TIMEOUT_MILLIS = 3_000;
@@ -46,8 +45,7 @@ public final class RegistryClient implements SchemaRegistry {
   @Override
   public int idOf(Topic<?> topic) {
     String path = "/subjects/" + topic.subject(prefix);
-    String body =
-        JSON.createObjectNode().put("schema", topic.schema().toString()).toString();
+    String body = JSON.createObjectNode().put("schema", topic.schema().toString()).toString();
     // Looking up first lets a role with read-only credentials start.
     Answer answer = call(path, body);
     if (answer.status() == HttpURLConnection.HTTP_NOT_FOUND) {

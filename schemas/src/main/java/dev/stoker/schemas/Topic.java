@@ -1,6 +1,5 @@
 package dev.stoker.schemas;
 
-import org.apache.avro.Schema;
 import dev.stoker.avro.AppView;
 import dev.stoker.avro.Assignment;
 import dev.stoker.avro.Chunk;
@@ -14,6 +13,7 @@ import dev.stoker.avro.Result;
 import dev.stoker.avro.Snapshot;
 import java.util.List;
 import java.util.function.Function;
+import org.apache.avro.Schema;
 import org.apache.avro.specific.SpecificRecord;
 
 /** One of Stoker's topics: its name, the type of its values and how they are keyed. */

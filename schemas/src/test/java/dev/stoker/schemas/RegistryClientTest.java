@@ -1,6 +1,5 @@
 package dev.stoker.schemas;
 
-import dev.stoker.schemas.internal.KnownIds;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,6 +9,7 @@ import com.sun.net.httpserver.HttpServer;
 import dev.stoker.avro.Event;
 import dev.stoker.avro.Request;
 import dev.stoker.avro.Tick;
+import dev.stoker.schemas.internal.KnownIds;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -81,7 +81,8 @@ class RegistryClientTest {
     var parent = new KnownIds(client, Map.of());
     byte[] bytes = new WireFormat<>(Topic.EVENTS, parent).encode(event);
     var heir =
-        new WireFormat<>(Topic.EVENTS, new KnownIds(new RegistryClient(url, null, "p"), parent.all()));
+        new WireFormat<>(
+            Topic.EVENTS, new KnownIds(new RegistryClient(url, null, "p"), parent.all()));
 
     assertThat(bytes).startsWith(0, 0, 0, 0, 42);
     assertThat(heir.decode(bytes)).isEqualTo(event);

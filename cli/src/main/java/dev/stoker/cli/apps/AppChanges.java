@@ -3,7 +3,6 @@ package dev.stoker.cli.apps;
 import dev.stoker.appfile.AppFile;
 import dev.stoker.appfile.Durations;
 import dev.stoker.avro.AppView;
-import dev.stoker.avro.ChangeVerdict;
 import dev.stoker.avro.Deployed;
 import dev.stoker.avro.Event;
 import dev.stoker.cli.common.CommandException;
@@ -59,8 +58,7 @@ public final class AppChanges implements AutoCloseable {
   /** Appends the event that the function makes of a fresh change id. A refusal is thrown. */
   AppView apply(String app, Function<String, Object> change) {
     String id = UUID.randomUUID().toString();
-    // Listening first: later changes could push this one's verdict out of the latest view.
-    CompletableFuture<AppView> answered = views.when(app, view -> verdict(view, id).isPresent());
+    CompletableFuture<AppView> answered = views.whenAnswered(app, id);
     log.append(new Event(app, change.apply(id))).join();
     AppView view =
         within(
@@ -68,9 +66,9 @@ public final class AppChanges implements AutoCloseable {
             answered,
             "no controller answered within %s; the change is in the log, and takes effect once 'stoker controller' or 'stoker dev' runs"
                 .formatted(Durations.format(patience.toMillis())));
-    String refusal = verdict(view, id).orElseThrow().getRefusal();
-    if (refusal != null) {
-      throw new CommandException(app + " is unchanged: " + refusal);
+    Optional<String> refusal = AppViews.refusal(view, id);
+    if (refusal.isPresent()) {
+      throw new CommandException(app + " is unchanged: " + refusal.get());
     }
     return view;
   }
@@ -102,12 +100,6 @@ public final class AppChanges implements AutoCloseable {
                 + String.join(", ", names.subList(0, Math.min(10, names.size())))
                 + (names.size() > 10 ? ", ..." : "");
     return new CommandException("no app is named " + app + "; " + known);
-  }
-
-  private static Optional<ChangeVerdict> verdict(AppView view, String id) {
-    return view.getVerdicts().stream()
-        .filter(verdict -> verdict.getChangeId().equals(id))
-        .findAny();
   }
 
   private static <T> T within(Duration limit, CompletableFuture<T> future, String otherwise) {

@@ -4,6 +4,7 @@ import dev.stoker.avro.AppView;
 import dev.stoker.avro.Deleted;
 import dev.stoker.cli.common.Figures;
 import dev.stoker.cli.common.Output;
+import dev.stoker.schemas.internal.Derived;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -47,12 +48,12 @@ public final class DeleteCommand implements Runnable {
         view =
             changes.await(
                 app,
-                latest -> StatusText.runners(latest.getLoad()) == 0,
+                latest -> Derived.runners(latest.getLoad()) == 0,
                 limit,
                 app + " is deleted, but still has runners after " + Figures.span(limit.toMillis()));
       }
       var report =
-          new Report(app, true, StatusText.runners(view.getLoad()), view.getLoad().getRunning());
+          new Report(app, true, Derived.runners(view.getLoad()), view.getLoad().getRunning());
       output.print(report, () -> text(report));
     }
   }

@@ -5,6 +5,7 @@ import dev.stoker.cli.common.ClusterOptions;
 import dev.stoker.cli.common.Output;
 import dev.stoker.kafka.AppViews;
 import dev.stoker.lab.log.Redactor;
+import dev.stoker.schemas.internal.Derived;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +36,7 @@ public final class StatusCommand implements Runnable {
     if (app == null) {
       List<AppView> shown =
           views.values().stream()
-              .filter(view -> !view.getDeleted() || StatusText.runners(view.getLoad()) > 0)
+              .filter(view -> !view.getDeleted() || Derived.runners(view.getLoad()) > 0)
               .toList();
       output.print(Map.of("apps", shown), () -> StatusText.overview(shown));
       return;

@@ -17,6 +17,7 @@ import dev.stoker.avro.RunnerView;
 import dev.stoker.avro.Scaling;
 import dev.stoker.avro.Totals;
 import dev.stoker.cli.common.Columns;
+import dev.stoker.schemas.internal.Derived;
 import java.math.BigDecimal;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,10 +30,6 @@ final class StatusText {
   private static final int MOST_UPCOMING_SHOWN = 3;
 
   private StatusText() {}
-
-  static int runners(Load load) {
-    return load.getPending() + load.getStarting() + load.getReady() + load.getDraining();
-  }
 
   static String overview(List<AppView> views) {
     if (views.isEmpty()) {
@@ -218,7 +215,7 @@ final class StatusText {
           runner.getServed(),
           runner.getPlacement() == null ? "" : machine(runner.getPlacement()));
     }
-    int more = runners(view.getLoad()) - shown.size();
+    int more = Derived.runners(view.getLoad()) - shown.size();
     return table + (more > 0 ? "and " + count(more) + " more\n" : "");
   }
 

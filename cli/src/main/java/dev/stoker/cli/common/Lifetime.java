@@ -1,7 +1,6 @@
 package dev.stoker.cli.common;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
+import dev.stoker.kafka.support.Parts;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
 public final class Lifetime implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Lifetime.class);
 
-  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final Parts parts = new Parts("the command");
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private final Thread hook = new Thread(this::closeParts, "shutdown");
   private final Thread.@Nullable UncaughtExceptionHandler earlierHandler =
@@ -35,7 +34,7 @@ public final class Lifetime implements AutoCloseable {
 
   /** Takes charge of a part. If the end has already come, closes it and ends the command. */
   public synchronized <T extends AutoCloseable> T add(T part) {
-    parts.push(part);
+    parts.add(part);
     if (ended.isDone()) {
       closeParts();
       await();
@@ -63,13 +62,7 @@ public final class Lifetime implements AutoCloseable {
 
   private synchronized void closeParts() {
     ended.complete(null);
-    while (!parts.isEmpty()) {
-      try {
-        parts.pop().close();
-      } catch (Exception e) {
-        LOG.warn("could not stop cleanly", e);
-      }
-    }
+    parts.close();
   }
 
   @Override

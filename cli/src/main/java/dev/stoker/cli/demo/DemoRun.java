@@ -9,6 +9,7 @@ import dev.stoker.kafka.AppViews;
 import dev.stoker.kafka.Tail;
 import dev.stoker.lab.trace.Trace;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.Derived;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -58,7 +59,7 @@ final class DemoRun {
             .follow(
                 entry -> {
                   decisions.accept(entry.value());
-                  peakRunners.accumulateAndGet(runners(entry.value().getLoad()), Math::max);
+                  peakRunners.accumulateAndGet(Derived.runners(entry.value().getLoad()), Math::max);
                   lastDecided.set(entry.value().getTo());
                 }));
     AppViews views = lifetime.add(AppViews.follow(dev.cluster(), view -> {}));
@@ -77,7 +78,7 @@ final class DemoRun {
       return Optional.empty();
     }
     AppView after = views.get(app).orElseThrow();
-    int runners = runners(after.getLoad());
+    int runners = Derived.runners(after.getLoad());
     Ledger.Account account = ledger.account();
     long elapsedMillis = (System.nanoTime() - began) / 1_000_000;
     var summary =
@@ -101,7 +102,7 @@ final class DemoRun {
     int minimum = view.getWorkings().getMinRunners();
     return view.getTotals().getSubmitted() > 0
         && load.getQueued() + load.getRunning() == 0
-        && runners(load) <= minimum
+        && Derived.runners(load) <= minimum
         && lastDecided.get() <= minimum;
   }
 
@@ -114,9 +115,5 @@ final class DemoRun {
       Thread.sleep(LOOK_EVERY.toMillis());
     }
     return true;
-  }
-
-  private static int runners(Load load) {
-    return load.getPending() + load.getStarting() + load.getReady() + load.getDraining();
   }
 }

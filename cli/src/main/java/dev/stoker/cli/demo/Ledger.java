@@ -7,6 +7,7 @@ import dev.stoker.avro.Response;
 import dev.stoker.avro.Result;
 import dev.stoker.lab.sim.Waits;
 import dev.stoker.lab.trace.Trace;
+import dev.stoker.schemas.internal.Derived;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -57,7 +58,7 @@ final class Ledger {
   }
 
   synchronized void record(Result result) {
-    if (result.getStatus() == RequestStatus.QUEUED || result.getStatus() == RequestStatus.RUNNING) {
+    if (!Derived.isFinal(result)) {
       return;
     }
     String id = result.getRequestId();

@@ -14,7 +14,7 @@ import dev.stoker.cli.common.Output;
 import dev.stoker.kafka.AppViews;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.Publisher;
-import dev.stoker.provisioner.Presence;
+import dev.stoker.provisioner.Roster;
 import dev.stoker.schemas.Topic;
 import java.time.Duration;
 import java.util.Collection;
@@ -116,7 +116,7 @@ public final class DrainCommand implements Runnable {
   }
 
   private void requireRunning(Cluster cluster) {
-    Set<String> hosts = Presence.hosts(cluster);
+    Set<String> hosts = Roster.hosts(cluster);
     if (!hosts.contains(target)) {
       throw new CommandException(
           "no runner or host is named %s; %s. For a host that is down, add --host"
@@ -148,7 +148,7 @@ public final class DrainCommand implements Runnable {
 
   /** Only a provisioner can confirm a stop, so the operator speaks for one that never will. */
   private void forget(Cluster cluster, Publisher kafka, List<Found> runners) {
-    Set<String> running = Presence.hosts(cluster);
+    Set<String> running = Roster.hosts(cluster);
     for (Found found : runners) {
       if (found.runner.getPhase() != RunnerPhase.STOPPING || found.runner.getPlacement() == null) {
         throw new CommandException(found.runner.getId() + " is not lost; drain it without --lost");

@@ -1,6 +1,5 @@
 package dev.stoker.cli.faults;
 
-import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
@@ -14,6 +13,7 @@ import dev.stoker.avro.Response;
 import dev.stoker.avro.Result;
 import dev.stoker.avro.StopRunner;
 import dev.stoker.cli.faults.Traffic.Sent;
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.cli.testserver.Journal;
 import dev.stoker.kafka.AppViews;
 import dev.stoker.kafka.Cluster;

@@ -1,6 +1,5 @@
 package dev.stoker.cli.faults;
 
-import dev.stoker.cli.harness.Bodies;
 import dev.stoker.avro.Assignment;
 import dev.stoker.avro.AttemptFinished;
 import dev.stoker.avro.AttemptOutcome;
@@ -15,6 +14,7 @@ import dev.stoker.avro.Response;
 import dev.stoker.avro.RunAttempt;
 import dev.stoker.avro.StartRunner;
 import dev.stoker.avro.WorkerPhase;
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.cli.testserver.Journal;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.DataReader;

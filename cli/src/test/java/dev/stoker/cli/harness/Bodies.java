@@ -14,7 +14,8 @@ public final class Bodies {
   private Bodies() {}
 
   /** A whole body, or all the content of a stream once it ends. */
-  public static CompletableFuture<ByteBuffer> read(DataReader reader, StreamId id, DataRange range) {
+  public static CompletableFuture<ByteBuffer> read(
+      DataReader reader, StreamId id, DataRange range) {
     var body = new ByteArrayOutputStream();
     return reader
         .subscribe(id, range, chunk -> append(chunk, body))

@@ -143,7 +143,10 @@ public final class Product implements AfterAllCallback, AutoCloseable {
   public synchronized Child program(String name, List<String> command) {
     var builder = new ProcessBuilder(command).directory(directory.toFile());
     // A developer's own settings stay out, but for those that only make the logs longer.
-    builder.environment().keySet().removeIf(variable -> variable.matches("STOKER_(?!DEBUG$|(LIBRARY_)?LOG$).*"));
+    builder
+        .environment()
+        .keySet()
+        .removeIf(variable -> variable.matches("STOKER_(?!DEBUG$|(LIBRARY_)?LOG$).*"));
     builder.environment().putAll(environment);
     var child =
         new Child(

@@ -1,6 +1,5 @@
 package dev.stoker.cli.kafka;
 
-import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.PATIENCE;
 import static dev.stoker.cli.harness.Product.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -11,6 +10,7 @@ import dev.stoker.avro.ChunkKind;
 import dev.stoker.avro.DataRange;
 import dev.stoker.avro.LogBatch;
 import dev.stoker.cli.broker.EmbeddedBroker;
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.kafka.ChunkStream;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.DataReader;

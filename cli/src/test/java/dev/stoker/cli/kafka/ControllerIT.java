@@ -1,6 +1,5 @@
 package dev.stoker.cli.kafka;
 
-import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.cli.harness.Product.eventually;
 import static dev.stoker.cli.kafka.KafkaRig.produce;
 import static dev.stoker.cli.kafka.KafkaRig.readUntil;
@@ -22,6 +21,7 @@ import dev.stoker.avro.RunnerSpec;
 import dev.stoker.avro.Scaling;
 import dev.stoker.avro.WorkerPhase;
 import dev.stoker.cli.broker.EmbeddedBroker;
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.DataReader;
 import dev.stoker.kafka.EventLog;
@@ -136,7 +136,8 @@ class ControllerIT {
       assertThat(runs).hasSize(2);
       assertThat(runs.get(0).getBody()).isEqualTo(UTF_8.encode("hello"));
       assertThat(
-              Bodies.read(data, StreamId.toRunner("app", "large"), runs.get(1).getBodyRange()).join())
+              Bodies.read(data, StreamId.toRunner("app", "large"), runs.get(1).getBodyRange())
+                  .join())
           .isEqualTo(UTF_8.encode(large));
 
       // Nothing but a tick ever reaches this app.

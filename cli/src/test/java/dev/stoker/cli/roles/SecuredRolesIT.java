@@ -7,7 +7,6 @@ import dev.stoker.cli.harness.Product;
 import dev.stoker.cli.harness.Product.Outcome;
 import dev.stoker.cli.harness.Product.Role;
 import dev.stoker.cli.kafka.RegistryStub;
-import dev.stoker.kafka.Cluster;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,6 +1,5 @@
 package dev.stoker.cli.runners;
 
-import dev.stoker.cli.harness.Bodies;
 import static dev.stoker.avro.AttemptOutcome.ANSWERED;
 import static dev.stoker.avro.AttemptOutcome.CANCELLED;
 import static dev.stoker.avro.AttemptOutcome.SERVER_FAILED;
@@ -21,6 +20,7 @@ import dev.stoker.avro.Pair;
 import dev.stoker.avro.Payload;
 import dev.stoker.avro.RequestKind;
 import dev.stoker.avro.Response;
+import dev.stoker.cli.harness.Bodies;
 import dev.stoker.cli.harness.Product;
 import dev.stoker.kafka.ChunkStream;
 import dev.stoker.kafka.DataReader;

@@ -15,7 +15,6 @@ import dev.stoker.avro.WorkerPhase;
 import dev.stoker.cli.harness.Child;
 import dev.stoker.cli.harness.Product;
 import dev.stoker.cli.testserver.Journal;
-import dev.stoker.kafka.Cluster;
 import dev.stoker.worker.WorkerSettings;
 import java.time.Duration;
 import java.util.ArrayList;

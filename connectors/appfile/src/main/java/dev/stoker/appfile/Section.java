@@ -2,25 +2,16 @@ package dev.stoker.appfile;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.IOException;
-import java.io.Reader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import org.tomlj.Toml;
-import org.tomlj.TomlParseError;
-import org.tomlj.TomlParseOptions;
-import org.tomlj.TomlParseResult;
 import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
 
 /** A TOML table that knows its dotted name and the line of each key. */
 record Section(TomlTable table, String path, Place place) {
-  static final int MOST_CHARACTERS = 256 * 1024;
-  static final int MOST_NESTING = 32;
-
   /** A key and its raw value. */
   record Entry(String key, String path, Object raw, Place place) {
     Section asSection() {
@@ -32,23 +23,7 @@ record Section(TomlTable table, String path, Place place) {
   }
 
   static Section parse(Path file) {
-    var whole = new Place(file.toString(), 0);
-    var options = TomlParseOptions.sourceless().withMaxNestingDepth(MOST_NESTING);
-    TomlParseResult parsed = Toml.parse(textOf(file, whole), options);
-    if (parsed.hasErrors()) {
-      TomlParseError first =
-          parsed.errors().stream()
-              .min(Comparator.comparingInt(e -> e.position().line()))
-              .orElseThrow();
-      throw whole
-          .atLine(first.position().line())
-          .error(
-              "not valid TOML at column %s: %s"
-                  .formatted(
-                      first.position().column(),
-                      Values.shorten(String.valueOf(first.getMessage()), 200)));
-    }
-    return new Section(parsed, "", whole);
+    return new Section(TomlFiles.read(file, "an app file"), "", new Place(file.toString(), 0));
   }
 
   static int lineOf(TomlTable table, String key) {
@@ -77,20 +52,5 @@ record Section(TomlTable table, String path, Place place) {
     String name = Values.shorten(key, 100);
     return new Entry(
         name, path.isEmpty() ? name : path + "." + name, raw, place.atLine(lineOf(table, key)));
-  }
-
-  private static String textOf(Path file, Place whole) {
-    var text = new StringBuilder();
-    try (Reader reader = TextFiles.open(file)) {
-      char[] buffer = new char[8192];
-      for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
-        if (text.append(buffer, 0, count).length() > MOST_CHARACTERS) {
-          throw whole.error("an app file may have at most " + MOST_CHARACTERS + " characters");
-        }
-      }
-    } catch (IOException e) {
-      throw whole.error(TextFiles.cause(e));
-    }
-    return text.toString().replace("\r\n", "\n").replace('\r', '\n');
   }
 }

@@ -54,6 +54,22 @@ public final class TextFiles {
     }
   }
 
+  /**
+   * All of a file's text. If it is longer than allowed, the exception's message is {@code tooLong}.
+   */
+  public static String read(Path file, int mostCharacters, String tooLong) throws IOException {
+    var text = new StringBuilder();
+    try (BufferedReader reader = open(file)) {
+      char[] buffer = new char[8192];
+      for (int count = reader.read(buffer); count >= 0; count = reader.read(buffer)) {
+        if (text.append(buffer, 0, count).length() > mostCharacters) {
+          throw new IOException(tooLong);
+        }
+      }
+    }
+    return text.toString();
+  }
+
   /** Why a file could not be read, in words that follow its name. */
   public static String cause(IOException error) {
     if (error instanceof NoSuchFileException) {

@@ -285,7 +285,7 @@ class StokerFileTest {
 
   @Test
   void sizeAndNestingAreLimited() {
-    assertThat(refusal("#".repeat(Section.MOST_CHARACTERS + 1)))
+    assertThat(refusal("#".repeat(TomlFiles.MOST_CHARACTERS + 1)))
         .isEqualTo("app.toml: an app file may have at most 262144 characters");
     assertThat(refusal("x = " + "[".repeat(100_000)))
         .startsWith("app.toml:1: not valid TOML")

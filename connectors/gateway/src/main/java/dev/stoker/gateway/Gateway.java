@@ -24,9 +24,10 @@ import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.EventLog;
 import dev.stoker.kafka.Publisher;
 import dev.stoker.kafka.TopicSetup;
+import dev.stoker.kafka.support.Parts;
 import dev.stoker.schemas.AvroCodec;
-import dev.stoker.schemas.internal.BuiltInSchemas;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.BuiltInSchemas;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.vertx.core.Context;
@@ -38,9 +39,7 @@ import io.vertx.core.http.HttpServer;
 import io.vertx.ext.web.Router;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -60,7 +59,7 @@ public final class Gateway implements AutoCloseable {
   private static final Duration CATCH_UP_WAIT = Duration.ofSeconds(10);
   private static final Duration GRACE = Duration.ofSeconds(5);
 
-  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final Parts parts = new Parts("the gateway");
   private final GatewaySettings settings;
   private final PrometheusMeterRegistry meters;
   private final Vertx vertx;
@@ -81,7 +80,7 @@ public final class Gateway implements AutoCloseable {
                 .setMaxWorkerExecuteTime(Duration.ofHours(1).toNanos())
                 .setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false)));
     this.loop = vertx.getOrCreateContext();
-    parts.push(() -> vertx.close().await(GRACE));
+    parts.add(() -> vertx.close().await(GRACE));
   }
 
   /**
@@ -118,13 +117,7 @@ public final class Gateway implements AutoCloseable {
   /** Gives calls five seconds to end. Those that are cut off are cancelled; queued ones go on. */
   @Override
   public synchronized void close() {
-    while (!parts.isEmpty()) {
-      try {
-        parts.pop().close();
-      } catch (Exception e) {
-        LOG.warn("part of the gateway did not stop cleanly: {}", e.toString());
-      }
-    }
+    parts.close();
   }
 
   private void assemble(Cluster cluster, Collection<String> awaitedApps) throws IOException {
@@ -165,7 +158,7 @@ public final class Gateway implements AutoCloseable {
         .completeOnTimeout(null, CATCH_UP_WAIT.toMillis(), TimeUnit.MILLISECONDS)
         .join();
     listen(router, connections);
-    parts.push(() -> loop.runOnContext(v -> sockets.goAway()));
+    parts.add(() -> loop.runOnContext(v -> sockets.goAway()));
   }
 
   private void startWebhooks(Cluster cluster, Answers answers, StateDirectory state) {
@@ -198,7 +191,7 @@ public final class Gateway implements AutoCloseable {
     } catch (CompletionException e) {
       throw settings.listener().explain(e);
     }
-    parts.push(() -> server.shutdown(GRACE).await(GRACE.multipliedBy(2)));
+    parts.add(() -> server.shutdown(GRACE).await(GRACE.multipliedBy(2)));
   }
 
   private Keys reloadKeys() {
@@ -219,7 +212,6 @@ public final class Gateway implements AutoCloseable {
   }
 
   private <T extends AutoCloseable> T own(T part) {
-    parts.push(part);
-    return part;
+    return parts.add(part);
   }
 }

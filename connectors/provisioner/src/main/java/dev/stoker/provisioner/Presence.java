@@ -7,22 +7,14 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SortedSet;
-import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.GroupListing;
-import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
-import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.FencedInstanceIdException;
-import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.WakeupException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,11 +23,10 @@ import org.slf4j.LoggerFactory;
  * Claims a provisioner's id across hosts, as the only member of a consumer group that reads
  * nothing. Membership is static, by the state directory's token, so a restart takes over at once.
  */
-public final class Presence {
+final class Presence {
   private static final Logger LOG = LoggerFactory.getLogger(Presence.class);
   private static final Duration SESSION = Duration.ofSeconds(6);
   private static final Duration PATIENCE = SESSION.plusSeconds(3);
-  private static final String CLIENT = "provisioner-on-";
 
   private final Cluster cluster;
   private final String id;
@@ -52,10 +43,10 @@ public final class Presence {
     this.token = token;
     this.consumer =
         cluster.consumer(
-            CLIENT + host,
+            Roster.CLIENT + host,
             Map.of(
                 "group.id",
-                group(cluster, id),
+                Roster.group(cluster, id),
                 "group.instance.id",
                 token,
                 "group.protocol",
@@ -72,33 +63,19 @@ public final class Presence {
   static Presence claim(Cluster cluster, String id, String host, String token) {
     long start = System.nanoTime();
     try (Admin admin = cluster.admin()) {
-      Optional<String> rival = rival(cluster, admin, id, token);
+      Optional<String> rival = Roster.rival(cluster, admin, id, token);
       while (rival.isPresent()) {
         if (System.nanoTime() - start > PATIENCE.toNanos()) {
           throw taken(id, rival.get());
         }
         LockSupport.parkNanos(Duration.ofMillis(500).toNanos());
-        rival = rival(cluster, admin, id, token);
+        rival = Roster.rival(cluster, admin, id, token);
       }
     }
     var presence = new Presence(cluster, id, host, token);
     presence.thread.setDaemon(true);
     presence.thread.start();
     return presence;
-  }
-
-  /** The hosts whose provisioners are running. */
-  public static SortedSet<String> hosts(Cluster cluster) {
-    SortedSet<String> hosts = new TreeSet<>();
-    try (Admin admin = cluster.admin()) {
-      for (GroupListing listing : await(cluster, admin.listGroups().valid())) {
-        if (listing.groupId().startsWith(group(cluster, ""))) {
-          members(cluster, admin, listing.groupId())
-              .forEach(member -> hosts.add(hostOf(cluster, member)));
-        }
-      }
-    }
-    return hosts;
   }
 
   /** Completes if another provisioner turns out to have claimed the id at the same moment. */
@@ -114,7 +91,8 @@ public final class Presence {
         consumer.poll(Duration.ofSeconds(1));
         if (joined && !checked) {
           try (Admin admin = cluster.admin()) {
-            rival(cluster, admin, id, token).ifPresent(host -> lost.complete(taken(id, host)));
+            Roster.rival(cluster, admin, id, token)
+                .ifPresent(host -> lost.complete(taken(id, host)));
           }
           checked = true;
         }
@@ -147,40 +125,6 @@ public final class Presence {
     closed = true;
     consumer.wakeup();
     thread.join(2_000);
-  }
-
-  private static Optional<String> rival(Cluster cluster, Admin admin, String id, String token) {
-    return members(cluster, admin, group(cluster, id)).stream()
-        .filter(member -> !member.groupInstanceId().equals(Optional.of(token)))
-        .map(member -> hostOf(cluster, member))
-        .findFirst();
-  }
-
-  private static Collection<MemberDescription> members(Cluster cluster, Admin admin, String group) {
-    try {
-      return await(cluster, admin.describeConsumerGroups(List.of(group)).all()).values().stream()
-          .flatMap(description -> description.members().stream())
-          .toList();
-    } catch (GroupIdNotFoundException e) {
-      return List.of();
-    }
-  }
-
-  static <T> T await(Cluster cluster, KafkaFuture<T> answer) {
-    try {
-      return answer.toCompletionStage().toCompletableFuture().join();
-    } catch (CompletionException | KafkaException e) {
-      throw e.getCause() instanceof GroupIdNotFoundException absent ? absent : cluster.explain(e);
-    }
-  }
-
-  private static String hostOf(Cluster cluster, MemberDescription member) {
-    String client = member.clientId();
-    return client.substring(Math.min(client.length(), (cluster.prefix() + "-" + CLIENT).length()));
-  }
-
-  private static String group(Cluster cluster, String id) {
-    return cluster.prefix() + ".provisioner." + id;
   }
 
   private static ProvisionerException taken(String id, String host) {

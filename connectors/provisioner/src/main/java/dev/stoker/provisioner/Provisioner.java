@@ -13,6 +13,7 @@ import dev.stoker.kafka.EventLog;
 import dev.stoker.kafka.Follower;
 import dev.stoker.kafka.Tail;
 import dev.stoker.kafka.TopicSetup;
+import dev.stoker.kafka.support.Parts;
 import dev.stoker.provisioner.backend.Backend;
 import dev.stoker.provisioner.backend.Digest;
 import dev.stoker.provisioner.backend.Secrets;
@@ -22,9 +23,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -47,7 +46,7 @@ public final class Provisioner implements AutoCloseable {
   private static final long CLOSING_LIMIT_MILLIS = 20_000;
 
   private final ProvisionerSettings settings;
-  private final Deque<AutoCloseable> resources;
+  private final Parts parts;
   private final EventLog log;
   private final BackendInUse backendInUse;
   private final Cordon cordon;
@@ -58,11 +57,11 @@ public final class Provisioner implements AutoCloseable {
   private volatile int runners;
   private volatile long closeBy = Long.MAX_VALUE;
 
-  private Provisioner(Cluster cluster, ProvisionerSettings settings, Deque<AutoCloseable> resources)
+  private Provisioner(Cluster cluster, ProvisionerSettings settings, Parts parts)
       throws IOException {
     this.settings = settings;
-    this.resources = resources;
-    StateDirectory state = own(resources, StateDirectory.lock(settings.stateDirectory()));
+    this.parts = parts;
+    StateDirectory state = parts.add(StateDirectory.lock(settings.stateDirectory()));
     TopicSetup.await(cluster);
     String installation = Digest.of(clusterId(cluster), cluster.prefix());
     Path files = state.scope(installation);
@@ -76,14 +75,14 @@ public final class Provisioner implements AutoCloseable {
     backendInUse =
         new BackendInUse(files.resolve("backend"), settings.inventory().backend(), settings.host());
     Presence presence = Presence.claim(cluster, id, settings.host(), identity.token());
-    resources.push(presence::release);
+    parts.add(presence::release);
     failure = presence.lost();
-    log = own(resources, EventLog.open(cluster, "provisioner"));
+    log = parts.add(EventLog.open(cluster, "provisioner"));
     var secrets = new Secrets(settings.secretsDirectory(), System.getenv());
     String owner = Digest.of(installation, id);
-    Backend backend = own(resources, Backends.open(cluster, settings, secrets, files, owner));
+    Backend backend = parts.add(Backends.open(cluster, settings, secrets, files, owner));
     ExecutorService background = Executors.newFixedThreadPool(BACKEND_THREADS, Provisioner::daemon);
-    resources.push(
+    parts.add(
         () -> {
           background.shutdown();
           background.awaitTermination(5, SECONDS);
@@ -103,7 +102,7 @@ public final class Provisioner implements AutoCloseable {
             .fromEnd()
             .open()
             .follow(entry -> inbox.add(() -> handle(entry)));
-    resources.push(commands);
+    parts.add(commands);
     catchUpOnCordons(cluster);
     host.adopt(backend.list(), System.currentTimeMillis());
   }
@@ -116,19 +115,19 @@ public final class Provisioner implements AutoCloseable {
   public static Provisioner start(
       Cluster cluster, ProvisionerSettings settings, MeterRegistry meters) {
     AvroCodec.trustGeneratedClasses();
-    Deque<AutoCloseable> resources = new ArrayDeque<>();
+    var parts = new Parts("the provisioner");
     try {
-      var provisioner = new Provisioner(cluster, settings, resources);
+      var provisioner = new Provisioner(cluster, settings, parts);
       Gauge.builder("stoker.provisioner.runners", () -> provisioner.runners)
           .description("Runners of which anything is left on this provisioner")
           .register(meters);
       provisioner.thread.start();
       return provisioner;
     } catch (IOException e) {
-      closeAll(resources);
+      parts.close();
       throw new ProvisionerException("the provisioner cannot start: " + e.getMessage(), e);
     } catch (RuntimeException e) {
-      closeAll(resources);
+      parts.close();
       throw e;
     }
   }
@@ -154,7 +153,7 @@ public final class Provisioner implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    closeAll(resources);
+    parts.close();
   }
 
   private void run() {
@@ -221,22 +220,7 @@ public final class Provisioner implements AutoCloseable {
 
   private static String clusterId(Cluster cluster) {
     try (Admin admin = cluster.admin()) {
-      return Presence.await(cluster, admin.describeCluster().clusterId());
-    }
-  }
-
-  private static <T extends AutoCloseable> T own(Deque<AutoCloseable> resources, T resource) {
-    resources.push(resource);
-    return resource;
-  }
-
-  private static void closeAll(Deque<AutoCloseable> resources) {
-    while (!resources.isEmpty()) {
-      try {
-        resources.pop().close();
-      } catch (Exception e) {
-        LOG.warn("the provisioner did not close cleanly", e);
-      }
+      return Roster.await(cluster, admin.describeCluster().clusterId());
     }
   }
 

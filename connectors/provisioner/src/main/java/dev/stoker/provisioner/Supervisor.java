@@ -21,9 +21,6 @@ import org.slf4j.LoggerFactory;
  * threads, one call at a time for each runner; all else happens on the provisioner's own thread.
  */
 final class Supervisor {
-  /** The worker itself kills its server when the grace period ends, and then has to report. */
-  static final long WORKER_EXIT_MILLIS = 5_000;
-
   private static final Logger LOG = LoggerFactory.getLogger(Supervisor.class);
   private static final long WATCH_MILLIS = 500;
   private static final long STOPPING_WATCH_MILLIS = 100;
@@ -96,7 +93,7 @@ final class Supervisor {
     if (runner != null) {
       runner.asked |= runner.end == null;
       long grace = Math.max(0, Math.min(gracePeriodMillis, Long.MAX_VALUE / 4));
-      runner.killAt = Math.min(runner.killAt, now + grace + WORKER_EXIT_MILLIS);
+      runner.killAt = Math.min(runner.killAt, now + grace + Backend.WORKER_EXIT_MILLIS);
       runner.nextCallAt = Long.MIN_VALUE;
     }
   }

@@ -1,8 +1,8 @@
 package dev.stoker.schemas.internal;
 
-import dev.stoker.schemas.Topic;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.schemas.Topic;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

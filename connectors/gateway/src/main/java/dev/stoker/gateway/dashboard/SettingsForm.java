@@ -7,11 +7,11 @@ import dev.stoker.appfile.Change;
 import dev.stoker.appfile.ConfigException;
 import dev.stoker.appfile.Settings;
 import dev.stoker.avro.AppView;
-import dev.stoker.avro.ChangeVerdict;
 import dev.stoker.avro.Event;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Site;
 import dev.stoker.gateway.http.Waits;
+import dev.stoker.kafka.AppViews;
 import dev.stoker.kafka.ClusterException;
 import dev.stoker.lab.log.ClusterLog;
 import dev.stoker.lab.log.LogException;
@@ -69,9 +69,7 @@ final class SettingsForm {
   Future<Applied> apply(RoutingContext context, AppView view) {
     String id = UUID.randomUUID().toString();
     var event = new Event(view.getApp(), check(view, values(context)).toEvent(id));
-    // Listening first: later changes could push this one's verdict out of the latest view.
-    CompletableFuture<AppView> answered =
-        site.views().when(view.getApp(), each -> verdict(each, id).isPresent());
+    CompletableFuture<AppView> answered = site.views().whenAnswered(view.getApp(), id);
     var late =
         new HttpError(
             504,
@@ -84,9 +82,9 @@ final class SettingsForm {
         .onFailure(failure -> answered.cancel(false))
         .map(
             after -> {
-              String refusal = verdict(after, id).orElseThrow().getRefusal();
-              if (refusal != null) {
-                throw HttpError.invalid(refusal);
+              Optional<String> refusal = AppViews.refusal(after, id);
+              if (refusal.isPresent()) {
+                throw HttpError.invalid(refusal.get());
               }
               return new Applied(Pages.fields(after.getConfig()));
             });
@@ -136,9 +134,5 @@ final class SettingsForm {
     } catch (JsonProcessingException e) {
       throw refusal;
     }
-  }
-
-  private static Optional<ChangeVerdict> verdict(AppView view, String id) {
-    return view.getVerdicts().stream().filter(each -> each.getChangeId().equals(id)).findAny();
   }
 }

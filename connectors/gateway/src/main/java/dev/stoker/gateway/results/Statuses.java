@@ -3,6 +3,7 @@ package dev.stoker.gateway.results;
 import dev.stoker.avro.Priority;
 import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
+import dev.stoker.schemas.internal.Derived;
 import org.jspecify.annotations.Nullable;
 
 /** What a request's records mean, and which of two is the later. */
@@ -31,8 +32,7 @@ public final class Statuses {
   }
 
   public static boolean isFinal(Result result) {
-    return result.getStatus() != RequestStatus.QUEUED
-        && result.getStatus() != RequestStatus.RUNNING;
+    return Derived.isFinal(result);
   }
 
   /** Whether it was turned away at admission. */

@@ -13,6 +13,9 @@ import java.util.Optional;
  * made again later, except that a launch which throws fails its runner.
  */
 public interface Backend extends AutoCloseable {
+  /** The worker itself kills its server when the grace period ends, and then has this to report. */
+  long WORKER_EXIT_MILLIS = 5_000;
+
   /** Why this backend could never run such a runner, if so. Does no I/O. */
   Optional<String> obstacle(RunnerSpec spec);
 

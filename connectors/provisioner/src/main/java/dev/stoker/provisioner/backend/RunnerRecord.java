@@ -28,6 +28,9 @@ public record RunnerRecord(
 
   public static final String PREFIX = "stoker.dev/";
 
+  /** Marks the containers and pods of one provisioner. */
+  public static final String OWNER_LABEL = PREFIX + "owner";
+
   public Map<String, String> toFields() {
     Map<String, String> fields = new LinkedHashMap<>();
     fields.put(PREFIX + "app", app);

@@ -43,7 +43,6 @@ import org.slf4j.LoggerFactory;
 /** Runs each runner as a container of the app's own image, with the worker as its entry point. */
 public final class DockerBackend implements Backend {
   private static final Logger LOG = LoggerFactory.getLogger(DockerBackend.class);
-  private static final String OWNER_LABEL = RunnerRecord.PREFIX + "owner";
   private static final String COPYING = "copying the worker into a Docker volume";
 
   private final Inventory inventory;
@@ -99,7 +98,7 @@ public final class DockerBackend implements Backend {
     return docker
         .listContainersCmd()
         .withShowAll(true)
-        .withLabelFilter(Map.of(OWNER_LABEL, owner))
+        .withLabelFilter(Map.of(RunnerRecord.OWNER_LABEL, owner))
         .exec()
         .stream()
         .flatMap(container -> RunnerRecord.fromFields(container.getLabels()).stream())
@@ -210,7 +209,7 @@ public final class DockerBackend implements Backend {
     List<String> gpus = launch.record().gpuIds();
     env.put("NVIDIA_VISIBLE_DEVICES", gpus.isEmpty() ? "void" : String.join(",", gpus));
     Map<String, String> labels = launch.record().toFields();
-    labels.put(OWNER_LABEL, owner);
+    labels.put(RunnerRecord.OWNER_LABEL, owner);
     long sharedMemory = inventory.docker().sharedMemoryBytes();
     docker
         .createContainerCmd(image)

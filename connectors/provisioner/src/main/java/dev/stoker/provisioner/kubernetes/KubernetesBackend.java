@@ -75,8 +75,8 @@ public final class KubernetesBackend implements Backend {
     this.pods = client.pods().inNamespace(namespace);
     try {
       // A plain request first, whose failure the client does not also log.
-      pods.withLabel(PodSpecs.OWNER_LABEL, owner).list();
-      this.watched = pods.withLabel(PodSpecs.OWNER_LABEL, owner).runnableInformer(0);
+      pods.withLabel(RunnerRecord.OWNER_LABEL, owner).list();
+      this.watched = pods.withLabel(RunnerRecord.OWNER_LABEL, owner).runnableInformer(0);
       // Only the first failure is final: a watch that gave up later would show stale pods for ever.
       watched.exceptionHandler((started, error) -> started).run();
     } catch (KubernetesClientException e) {
@@ -100,7 +100,7 @@ public final class KubernetesBackend implements Backend {
 
   @Override
   public List<RunnerRecord> list() {
-    return pods.withLabel(PodSpecs.OWNER_LABEL, owner).list().getItems().stream()
+    return pods.withLabel(RunnerRecord.OWNER_LABEL, owner).list().getItems().stream()
         .flatMap(pod -> record(pod).stream())
         .toList();
   }

@@ -4,6 +4,7 @@ import dev.stoker.avro.Pair;
 import dev.stoker.avro.RunnerSpec;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.provisioner.ProvisionerException;
+import dev.stoker.provisioner.backend.Backend;
 import dev.stoker.provisioner.backend.Digest;
 import dev.stoker.provisioner.backend.Images;
 import dev.stoker.provisioner.backend.Launch;
@@ -39,14 +40,12 @@ import java.util.TreeMap;
  * server runs as it is and the worker is a second container.
  */
 final class PodSpecs {
-  static final String OWNER_LABEL = RunnerRecord.PREFIX + "owner";
   static final String SERVER = "server";
   static final String INSTALLER = "install-worker";
 
   private static final String GPU = "nvidia.com/gpu";
   private static final String RUNTIME = "stoker-worker";
   private static final int USUAL_PORT = 8000;
-  private static final long WORKER_EXIT_SECONDS = 5;
 
   private final Inventory.Kubernetes settings;
   private final String owner;
@@ -81,7 +80,7 @@ final class PodSpecs {
             // The pause process then reaps orphans, and a sidecar can measure the server.
             .withShareProcessNamespace(true)
             .withTerminationGracePeriodSeconds(
-                seconds(record.gracePeriodMillis()) + WORKER_EXIT_SECONDS)
+                seconds(record.gracePeriodMillis()) + seconds(Backend.WORKER_EXIT_MILLIS))
             .withNodeSelector(launch.machine().nodeSelector());
     List<String> taints = new ArrayList<>(launch.machine().tolerations());
     if (gpus(launch) > 0) {
@@ -99,7 +98,7 @@ final class PodSpecs {
     return new PodBuilder()
         .withNewMetadata()
         .withName(name(record.runner()))
-        .addToLabels(OWNER_LABEL, owner)
+        .addToLabels(RunnerRecord.OWNER_LABEL, owner)
         .addToLabels("app.kubernetes.io/managed-by", "stoker")
         .addToLabels(RunnerRecord.PREFIX + "app", record.app().replaceAll("[_.-]+$", ""))
         .withAnnotations(record.toFields())

@@ -1,11 +1,9 @@
 package dev.stoker.provisioner.machines;
 
-import dev.stoker.appfile.TextFiles;
+import dev.stoker.appfile.ConfigException;
+import dev.stoker.appfile.TomlFiles;
 import dev.stoker.avro.Tier;
 import dev.stoker.provisioner.ProvisionerException;
-import java.io.IOException;
-import java.io.Reader;
-import java.nio.CharBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -16,13 +14,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import org.tomlj.Toml;
-import org.tomlj.TomlParseError;
-import org.tomlj.TomlParseResult;
+import org.tomlj.TomlTable;
 
 /** Reads a machines file. Every error is one line that names the place. */
 public final class MachinesFile {
-  private static final int MAX_CHARS = 256 * 1024;
   private static final int MAX_UNITS = 100_000;
   private static final int MAX_SECONDS = 30 * 86_400;
   private static final String NAME = "[A-Za-z0-9][A-Za-z0-9_.-]{0,62}";
@@ -31,21 +26,14 @@ public final class MachinesFile {
 
   public static Inventory read(Path file) {
     Path directory = file.toAbsolutePath().resolveSibling("");
-    return parse(file.toString(), text(file), directory);
+    try {
+      return inventory(file.toString(), TomlFiles.read(file, "a machines file"), directory);
+    } catch (ConfigException e) {
+      throw new ProvisionerException(String.valueOf(e.getMessage()), e);
+    }
   }
 
-  static Inventory parse(String file, String text, Path directory) {
-    TomlParseResult toml;
-    try {
-      toml = Toml.parse(text);
-    } catch (StackOverflowError e) {
-      throw new ProvisionerException(file + ": its values are nested too deeply");
-    }
-    if (toml.hasErrors()) {
-      TomlParseError error = toml.errors().get(0);
-      throw new ProvisionerException(
-          file + ":" + error.position().line() + ": " + error.getMessage());
-    }
+  private static Inventory inventory(String file, TomlTable toml, Path directory) {
     if (toml.isEmpty()) {
       // Taken as no file, it would let runners share GPUs that the operator meant to declare.
       throw new ProvisionerException(file + ": it declares nothing; add a [[machine]] table");
@@ -71,20 +59,6 @@ public final class MachinesFile {
         sharing(root.section("sharing")),
         docker(root.section("docker")),
         kubernetes(root.section("kubernetes")));
-  }
-
-  private static String text(Path file) {
-    var text = CharBuffer.allocate(MAX_CHARS + 1);
-    try (Reader in = TextFiles.open(file)) {
-      while (in.read(text) >= 0) {
-        if (!text.hasRemaining()) {
-          throw new ProvisionerException(file + ": a machines file is at most 256 KiB");
-        }
-      }
-    } catch (IOException e) {
-      throw new ProvisionerException(file + ": " + TextFiles.cause(e), e);
-    }
-    return text.flip().toString().replaceAll("\r\n?", "\n");
   }
 
   private static List<Machine> machines(Section root, BackendKind backend) {

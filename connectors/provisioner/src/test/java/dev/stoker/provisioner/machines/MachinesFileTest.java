@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoker.avro.Tier;
 import dev.stoker.provisioner.ProvisionerException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -130,7 +131,8 @@ class MachinesFileTest {
   void hugeOrDeepFilesAreRefused() throws IOException {
     Path huge = Files.writeString(directory.resolve("huge.toml"), "#".repeat(300_000));
 
-    assertThatThrownBy(() -> MachinesFile.read(huge)).hasMessageEndingWith("at most 256 KiB");
+    assertThatThrownBy(() -> MachinesFile.read(huge))
+        .hasMessageEndingWith("at most 262144 characters");
     assertThatThrownBy(() -> parse("a = " + "[".repeat(50_000)))
         .isInstanceOf(ProvisionerException.class);
   }
@@ -155,6 +157,12 @@ class MachinesFileTest {
   }
 
   private Inventory parse(String text) {
-    return MachinesFile.parse("m.toml", text, directory);
+    try {
+      return MachinesFile.read(Files.writeString(directory.resolve("m.toml"), text));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (ProvisionerException e) {
+      throw new ProvisionerException(e.getMessage().replace(directory + "/m.toml", "m.toml"), e);
+    }
   }
 }
