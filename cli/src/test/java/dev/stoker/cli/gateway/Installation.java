@@ -5,6 +5,7 @@ import static dev.stoker.cli.harness.Product.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stoker.cli.harness.Child;
 import dev.stoker.cli.harness.Http;
 import dev.stoker.cli.harness.Product;
 import dev.stoker.cli.harness.Product.Role;
@@ -22,9 +23,13 @@ final class Installation {
   static final String WEBHOOK_SECRET = "c2lnbnMgdGhlIHRlc3RzJyB3ZWJob29rcw==";
   static final String ORIGIN = "https://studio.test";
 
+  /** A small heap, so that holding whole bodies would show. */
+  private static final String HEAP = "192m";
+
   final Product product;
   final Journal journal;
   final int receiverPort = Product.freePort();
+  final Child broker;
   final Role controller;
   final Role open;
   final Role guarded;
@@ -32,11 +37,10 @@ final class Installation {
   Installation(Product product) {
     this.product = product;
     journal = new Journal(product.directory().resolve("journal"));
-    product.broker(Map.of("group.initial.rebalance.delay.ms", "0"));
+    broker = product.broker(Map.of("group.initial.rebalance.delay.ms", "0"));
     controller = product.role("controller");
     Role provisioner = product.role("provisioner", "--id=here", "--state=provisioner");
-    // A small heap, so that holding whole bodies would show.
-    product.setEnv("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx192m");
+    limitHeap(HEAP);
     open = product.role("gateway", "--allow-origin=" + ORIGIN);
     guarded =
         product.role(
@@ -63,6 +67,14 @@ final class Installation {
 
   Http http() {
     return open.http();
+  }
+
+  /** One more open gateway, which the test must stop. */
+  Role extraGateway(String heap, String... flags) {
+    limitHeap(heap);
+    Role gateway = product.role("gateway", flags);
+    limitHeap(HEAP);
+    return gateway.awaitHealthy();
   }
 
   static String[] bearer(String key) {
@@ -97,6 +109,10 @@ final class Installation {
             () ->
                 http().post("/v1/apps/" + app + "/run", "", "X-Stoker-Priority", "low").statusCode()
                     == 200);
+  }
+
+  private void limitHeap(String size) {
+    product.setEnv("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx" + size);
   }
 
   private String app(String name, String profile, String scaling, String... flags) {

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.cli.harness.Http;
+import dev.stoker.cli.harness.Product.Role;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -92,6 +93,23 @@ abstract class RequestCases {
     assertThat(afterwards.body()).isEqualTo("first");
     assertThat(stoker.journal.entries("begin", "once")).hasSize(1);
     assertThat(stoker.submit(path, "", "Idempotency-Key", "order-2")).isNotEqualTo(request);
+  }
+
+  @Test
+  void keyWhoseResultIsNoLongerKeptIsRefusedRatherThanAcceptedAndIgnored() {
+    String[] key = {"Idempotency-Key", "long ago"};
+    String request = stoker.submit("/v1/apps/echo/submit", "", key);
+    stoker.awaitStatus(request, "completed");
+    Role brief = stoker.extraGateway("192m", "--result-retention=1s");
+    try {
+      eventually("the result to expire").until(() -> brief.http().get(request).statusCode() == 404);
+
+      for (String path : List.of("/v1/apps/echo/submit", "/v1/apps/echo/run")) {
+        assertThat(errorCode(brief.http().post(path, "", key))).isEqualTo("410 result_expired");
+      }
+    } finally {
+      brief.process().stop();
+    }
   }
 
   @Test

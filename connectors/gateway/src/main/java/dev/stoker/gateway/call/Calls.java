@@ -148,14 +148,12 @@ public final class Calls {
   private Future<Result> submit(RoutingContext context, Call call, Spool body, Watch watch) {
     context.response().putHeader(ID_HEADER, call.key().id());
     Future<Optional<Result>> earlier =
-        call.isRepeatable() ? results.known(call.key()) : Future.succeededFuture(Optional.empty());
+        call.isRepeatable()
+            ? results.holderOf(call.key())
+            : Future.succeededFuture(Optional.empty());
     return earlier
         .compose(
-            found ->
-                found
-                    .filter(result -> !Statuses.isRefusal(result))
-                    .map(Future::succeededFuture)
-                    .orElseGet(() -> outbox.submit(call, body)))
+            found -> found.map(Future::succeededFuture).orElseGet(() -> outbox.submit(call, body)))
         .onSuccess(watch::offer)
         .andThen(either -> body.close());
   }

@@ -16,6 +16,7 @@ import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
@@ -34,13 +35,20 @@ import org.rocksdb.WriteOptions;
 /**
  * Each request's latest record, on disk. It is only a cache of the results topic: an index of
  * another topic, record schema or retention is thrown away and built again.
+ *
+ * <p>A finished request that is past its retention stays, without its answer, while the engine may
+ * remember its id.
  */
 final class ResultIndex implements AutoCloseable {
+  /** The engine ignores a finished id for a day. The further hour is for clocks that differ. */
+  static final Duration ID_MEMORY = Duration.ofHours(25);
+
   private static final byte IDENTITY = 'i';
   private static final byte POSITION = 'p';
   private static final byte RECORD = 'r';
   private static final byte QUEUED = 'q';
   private static final byte ENDED = 'e';
+  private static final byte EMPTIED = 'x';
   private static final long CACHE_BYTES = 16 << 20;
 
   private static final AvroCodec<Result> CODEC = AvroCodec.of(Result.class);
@@ -77,7 +85,7 @@ final class ResultIndex implements AutoCloseable {
       throws IOException {
     this.retentionMillis = retention.toMillis();
     this.clock = clock;
-    String identity = topicId + " " + retention + " " + Result.getClassSchema();
+    String identity = topicId + " " + retention + " " + ID_MEMORY + " " + Result.getClassSchema();
     try {
       this.db = open(directory.toString(), identity.getBytes(UTF_8));
     } catch (RocksDBException e) {
@@ -133,6 +141,15 @@ final class ResultIndex implements AutoCloseable {
     return Optional.ofNullable(stored(name(key))).filter(result -> !isExpired(result));
   }
 
+  /** Whether a request is past its retention, but the engine may still ignore its id. */
+  synchronized boolean isSpent(RequestKey key) {
+    Result result = stored(name(key));
+    return result != null
+        && isExpired(result)
+        && !Statuses.isRefusal(result)
+        && result.getTime() >= clock.millis() - ID_MEMORY.toMillis();
+  }
+
   /** Stores a record, unless a later one is known. */
   synchronized boolean put(Result result) {
     byte[] name = name(RequestKey.of(result));
@@ -152,7 +169,7 @@ final class ResultIndex implements AutoCloseable {
             batch.put(key(QUEUED, name), ByteBuffer.allocate(9).put(low).putLong(offset).array());
             order.add(result.getApp(), result.getPriority(), offset);
           } else if (Statuses.isFinal(result)) {
-            batch.put(endedKey(result, name), name);
+            batch.put(timeKey(ENDED, result, name), name);
           }
         });
     return true;
@@ -162,25 +179,15 @@ final class ResultIndex implements AutoCloseable {
     return order.ahead(result.getApp(), result.getPriority(), result.getSubmittedOffset());
   }
 
-  /** Removes up to {@code most} requests that ended before the retention; returns how many. */
+  /** Empties up to {@code most} requests that ended before the retention; returns how many. */
   synchronized int expire(int most) {
-    long oldest = clock.millis() - retentionMillis;
-    int[] removed = {0};
-    scan(
-        ENDED,
-        (key, name) -> {
-          if (removed[0] == most || ByteBuffer.wrap(key).getLong(1) >= oldest) {
-            return false;
-          }
-          write(
-              batch -> {
-                batch.delete(key);
-                batch.delete(key(RECORD, name));
-              });
-          removed[0]++;
-          return true;
-        });
-    return removed[0];
+    return takeOlder(ENDED, retentionMillis, most, this::empty);
+  }
+
+  /** Removes up to {@code most} emptied requests whose ids are free again; returns how many. */
+  synchronized int forget(int most) {
+    return takeOlder(
+        EMPTIED, ID_MEMORY.toMillis(), most, (batch, name) -> batch.delete(key(RECORD, name)));
   }
 
   @Override
@@ -195,12 +202,47 @@ final class ResultIndex implements AutoCloseable {
     }
   }
 
+  private interface Step {
+    void addTo(WriteBatch batch, byte[] name) throws RocksDBException;
+  }
+
+  /** Takes the oldest requests off a list that is ordered by time, and does a step for each. */
+  private int takeOlder(byte list, long ageMillis, int most, Step step) {
+    long oldest = clock.millis() - ageMillis;
+    int[] taken = {0};
+    scan(
+        list,
+        (key, name) -> {
+          if (taken[0] == most || ByteBuffer.wrap(key).getLong(1) >= oldest) {
+            return false;
+          }
+          write(
+              batch -> {
+                batch.delete(key);
+                step.addTo(batch, name);
+              });
+          taken[0]++;
+          return true;
+        });
+    return taken[0];
+  }
+
+  private void empty(WriteBatch batch, byte[] name) throws RocksDBException {
+    Result result = Objects.requireNonNull(stored(name));
+    result.setResponse(null);
+    result.setFailure(null);
+    result.setWebhook(null);
+    batch.put(key(RECORD, name), CODEC.encode(result));
+    batch.put(timeKey(EMPTIED, result, name), name);
+  }
+
   private void unlist(Result known, byte[] name, WriteBatch batch) throws RocksDBException {
     if (known.getStatus() == RequestStatus.QUEUED) {
       batch.delete(key(QUEUED, name));
       order.remove(known.getApp(), known.getPriority(), known.getSubmittedOffset());
     } else if (Statuses.isFinal(known)) {
-      batch.delete(endedKey(known, name));
+      batch.delete(timeKey(ENDED, known, name));
+      batch.delete(timeKey(EMPTIED, known, name));
     }
   }
 
@@ -263,9 +305,9 @@ final class ResultIndex implements AutoCloseable {
     return ByteBuffer.allocate(1 + name.length).put(kind).put(name).array();
   }
 
-  private static byte[] endedKey(Result result, byte[] name) {
+  private static byte[] timeKey(byte kind, Result result, byte[] name) {
     long time = Math.max(0, result.getTime());
-    return ByteBuffer.allocate(9 + name.length).put(ENDED).putLong(time).put(name).array();
+    return ByteBuffer.allocate(9 + name.length).put(kind).putLong(time).put(name).array();
   }
 
   private static UncheckedIOException failed(Exception cause) {

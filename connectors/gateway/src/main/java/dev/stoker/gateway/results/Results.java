@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,6 +25,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -35,9 +37,6 @@ public final class Results implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Results.class);
   private static final long UPKEEP_MILLIS = 5000;
   private static final int EXPIRE_BATCH = 1000;
-
-  /** A new index reads back at least this far, to find requests that are still in flight. */
-  private static final Duration LEAST_HISTORY = Duration.ofDays(1);
 
   /** Usually enough for the record of a request that another gateway has just taken. */
   private static final Duration TAIL_LAG = Duration.ofMillis(50);
@@ -62,7 +61,7 @@ public final class Results implements AutoCloseable {
     int logPartitions = topic(topics, cluster.name(Topic.EVENTS)).partitions().size();
     this.loop = loop;
     this.cluster = cluster;
-    this.history = retention.compareTo(LEAST_HISTORY) > 0 ? retention : LEAST_HISTORY;
+    this.history = Collections.max(List.of(retention, ResultIndex.ID_MEMORY));
     this.index =
         new ResultIndex(directory, results.topicId().toString(), retention, InstantSource.system());
     this.positions = new ConcurrentHashMap<>(index.positions());
@@ -98,9 +97,28 @@ public final class Results implements AutoCloseable {
     return watches.size();
   }
 
-  /** What the index has now. */
-  public Future<Optional<Result>> known(RequestKey key) {
-    return loop.executeBlocking(() -> index.get(key), false);
+  /**
+   * The request that has this id already, or none if the id may be submitted. The engine ignores a
+   * repeat without a record, so this fails where a submission might be lost that way.
+   */
+  public Future<Optional<Result>> holderOf(RequestKey key) {
+    return loop.executeBlocking(
+        () -> {
+          // In this order, as a result that expires between the two is still spent.
+          Optional<Result> holder = index.get(key).filter(result -> !Statuses.isRefusal(result));
+          if (holder.isEmpty() && index.isSpent(key)) {
+            throw new HttpError(
+                410,
+                "result_expired",
+                "the request with this Idempotency-Key has finished, and its result is no longer"
+                    + " kept; use another key to run it again");
+          }
+          if (holder.isEmpty() && damaged) {
+            throw HttpError.unavailable("the gateway cannot tell whether this key has been used");
+          }
+          return holder;
+        },
+        false);
   }
 
   /** A request that any gateway has acknowledged is found, even while no controller runs. */
@@ -124,6 +142,10 @@ public final class Results implements AutoCloseable {
     follower.close();
     savePositions();
     index.close();
+  }
+
+  private Future<Optional<Result>> known(RequestKey key) {
+    return loop.executeBlocking(() -> index.get(key), false);
   }
 
   private Future<Optional<Result>> search(RequestKey key) {
@@ -186,9 +208,14 @@ public final class Results implements AutoCloseable {
 
   private int upkeep() {
     savePositions();
+    return inBatches(index::expire) + inBatches(index::forget);
+  }
+
+  /** Between batches the index is free for calls. */
+  private static int inBatches(IntUnaryOperator step) {
     int total = 0;
-    for (int removed = EXPIRE_BATCH; removed == EXPIRE_BATCH; total += removed) {
-      removed = index.expire(EXPIRE_BATCH);
+    for (int done = EXPIRE_BATCH; done == EXPIRE_BATCH; total += done) {
+      done = step.applyAsInt(EXPIRE_BATCH);
     }
     return total;
   }

@@ -77,6 +77,42 @@ class ResultIndexTest {
   }
 
   @Test
+  void idStaysSpentForLongerThanTheEngineRemembersItButARefusedOneIsFree() throws IOException {
+    try (ResultIndex index = open("topic")) {
+      index.put(result("a", 1, 2, RequestStatus.COMPLETED));
+      index.put(result("refused", 2, 1, RequestStatus.FAILED));
+      assertThat(index.isSpent(key("a"))).isFalse();
+      now = now.plus(Duration.ofHours(25));
+      assertThat(List.of(index.expire(10), index.forget(10))).containsExactly(2, 0);
+    }
+    try (ResultIndex index = open("topic")) {
+      assertThat(index.get(key("a"))).isEmpty();
+      assertThat(index.isSpent(key("a"))).isTrue();
+      assertThat(index.isSpent(key("refused"))).isFalse();
+
+      now = now.plusMillis(1);
+
+      assertThat(index.isSpent(key("a"))).isFalse();
+      assertThat(List.of(index.forget(10), index.forget(10))).containsExactly(2, 0);
+    }
+  }
+
+  @Test
+  void laterRequestWithASpentIdIsNotForgottenWithIt() throws IOException {
+    try (ResultIndex index = open("topic")) {
+      index.put(result("a", 1, 2, RequestStatus.COMPLETED));
+      now = now.plus(Duration.ofHours(25));
+      index.expire(10);
+      index.put(result("a", 9, 1, RequestStatus.QUEUED));
+
+      now = now.plusMillis(1);
+
+      assertThat(index.forget(10)).isZero();
+      assertThat(index.get(key("a")).orElseThrow().getSubmittedOffset()).isEqualTo(9);
+    }
+  }
+
+  @Test
   void restartKeepsRecordsPositionsAndTheQueueButNotThoseOfAnotherTopic() throws IOException {
     Result last = result("c", 3, 1, RequestStatus.QUEUED);
     try (ResultIndex index = open("topic")) {
