@@ -8,7 +8,12 @@ import static dev.stoker.cli.harness.Product.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.avro.RequestStatus;
+import dev.stoker.avro.Result;
+import dev.stoker.avro.Webhook;
 import dev.stoker.cli.harness.Http;
+import dev.stoker.kafka.Publisher;
+import dev.stoker.schemas.Topic;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.security.GeneralSecurityException;
@@ -116,6 +121,38 @@ abstract class WebhookCases {
     assertThat(json(receiver.awaitTaken("/owed").body()).get("result").asText()).isEqualTo("kept");
     assertThat(json(receiver.awaitTaken("/meanwhile").body()).get("status").asText())
         .isEqualTo("completed");
+  }
+
+  @Test
+  void webhookIsDeliveredBehindMoreFailingOnesThanACommitCanList() {
+    receiver.statuses.put("/failing", 500);
+    try (Publisher results = Publisher.open(stoker.product.cluster(), "test", Topic.RESULTS)) {
+      // One request's results share a partition.
+      for (int i = 0; i <= 600; i++) {
+        Result finished =
+            Result.newBuilder()
+                .setApp("echo")
+                .setRequestId("crowded")
+                .setStatus(RequestStatus.CANCELLED)
+                .setSubmittedOffset(i)
+                .setLogOffset(i)
+                .setVersion(2)
+                .setTime(System.currentTimeMillis())
+                .setSubmittedAt(0)
+                .setWebhook(new Webhook(receiver.url(i < 600 ? "/failing" : "/behind"), "stoker"))
+                .build();
+        results.send(Topic.RESULTS, finished).join();
+      }
+    }
+
+    assertThat(json(receiver.awaitTaken("/behind").body()).get("request_id").asText())
+        .isEqualTo("crowded");
+
+    receiver.statuses.remove("/failing");
+    eventually("nothing to be owed")
+        .until(
+            () -> http.get("/metrics", bearer(KEY)).body().contains("gateway_webhooks_owed 0.0"));
+    assertThat(receiver.at("/failing")).filteredOn(d -> d.status() == 200).hasSize(600);
   }
 
   private String submit(String hookPath, String body) {

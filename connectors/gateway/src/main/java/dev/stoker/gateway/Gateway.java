@@ -39,6 +39,7 @@ import io.vertx.core.http.HttpServer;
 import io.vertx.ext.web.Router;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -173,8 +174,9 @@ public final class Gateway implements AutoCloseable {
             signer,
             result -> answers.wrap(result, (in, out) -> Protocols.writeWebhook(result, in, out)),
             new Spools(state.path(), WEBHOOK_MEMORY_BYTES, WEBHOOK_DISK_BYTES),
-            meters);
-    own(new Webhooks(cluster, courier));
+            meters,
+            InstantSource.system());
+    gauge("stoker.gateway.webhooks.owed", own(new Webhooks(cluster, courier))::owed);
   }
 
   private void listen(Router router, Connections connections) throws IOException {

@@ -8,8 +8,8 @@ import dev.stoker.gateway.body.Spools;
 import dev.stoker.gateway.body.Transfers;
 import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.HttpError;
-import dev.stoker.gateway.http.Turns;
 import dev.stoker.gateway.http.Waits;
+import dev.stoker.gateway.results.RequestKey;
 import dev.stoker.schemas.AvroCodec;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Context;
@@ -23,12 +23,10 @@ import io.vertx.core.http.RequestOptions;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.List;
+import java.time.InstantSource;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,7 +37,10 @@ public final class Courier {
   private static final Duration ATTEMPT_LIMIT = Duration.ofSeconds(30);
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(5);
   private static final Duration PERSISTENCE = Duration.ofHours(2);
-  private static final int LEAST_ATTEMPTS = 10;
+
+  /** A consumer group that is new or long away must not send the whole topic's worth. */
+  private static final Duration OLDEST = Duration.ofDays(1);
+
   private static final int GONE = 410;
 
   private final Context loop;
@@ -48,10 +49,9 @@ public final class Courier {
   private final Function<Result, Future<Spool>> documents;
   private final Spools spools;
   private final MeterRegistry meters;
+  private final InstantSource clock;
   private final HttpClient client;
-
-  /** Receivers are spread over lanes, so that one that hangs does not hold up all others. */
-  private final List<Turns> lanes = Stream.generate(() -> new Turns(4)).limit(16).toList();
+  private final Receivers receivers = new Receivers();
 
   public Courier(
       Context loop,
@@ -59,24 +59,30 @@ public final class Courier {
       Signer signer,
       Function<Result, Future<Spool>> documents,
       Spools spools,
-      MeterRegistry meters) {
+      MeterRegistry meters,
+      InstantSource clock) {
     this.loop = loop;
     this.hosts = hosts;
     this.signer = signer;
     this.documents = documents;
     this.spools = spools;
     this.meters = meters;
+    this.clock = clock;
     this.client = loop.owner().createHttpClient(new HttpClientOptions().setKeepAlive(false));
   }
 
   /** Completes when nothing more is owed; cancelling it stops the attempts. For any thread. */
-  CompletableFuture<Void> deliver(Result result) {
-    URI receiver;
+  CompletableFuture<Void> deliver(Result result, long dueSince) {
+    RequestKey request = RequestKey.of(result);
+    if (clock.millis() - dueSince > OLDEST.toMillis()) {
+      drop(request, "no gateway took it up within a day");
+      return CompletableFuture.completedFuture(null);
+    }
+    URI url;
     try {
-      receiver = hosts.check(result.getWebhook().getUrl());
+      url = hosts.check(result.getWebhook().getUrl());
     } catch (HttpError refused) {
-      LOG.warn("dropped the webhook of a request to {}: {}", result.getApp(), refused.message());
-      count("dropped");
+      drop(request, refused.message());
       return CompletableFuture.completedFuture(null);
     }
     Spool record = spools.create();
@@ -86,9 +92,16 @@ public final class Courier {
       record.close();
       throw full;
     }
-    Delivery delivery = new Delivery(receiver, record, result.getTime());
-    loop.runOnContext(v -> delivery.start());
-    return delivery.settled;
+    CompletableFuture<Void> settled = new CompletableFuture<>();
+    loop.runOnContext(v -> new Delivery(request, url, record, dueSince, settled).start());
+    return settled;
+  }
+
+  private void drop(RequestKey request, String cause) {
+    // A refused request's id may be any text.
+    String id = HttpError.quote(request.id()).replaceAll("\\p{C}", "?");
+    LOG.warn("dropped the webhook of request {} to {}: {}", id, request.app(), cause);
+    count("dropped");
   }
 
   private void count(String outcome) {
@@ -96,53 +109,74 @@ public final class Courier {
   }
 
   private final class Delivery {
-    private final URI receiver;
+    private final RequestKey key;
+    private final URI url;
     private final Spool record;
     private final long dueSince;
-    private final CompletableFuture<Void> settled = new CompletableFuture<>();
+    private final CompletableFuture<Void> settled;
+    private final Receivers.Receiver receiver;
     private int attempts;
 
-    Delivery(URI receiver, Spool record, long dueSince) {
-      this.receiver = receiver;
+    Delivery(
+        RequestKey key, URI url, Spool record, long dueSince, CompletableFuture<Void> settled) {
+      this.key = key;
+      this.url = url;
       this.record = record;
       this.dueSince = dueSince;
+      this.settled = settled;
+      this.receiver = receivers.enter(url);
     }
 
     void start() {
-      Waits.onLoop(settled).onComplete(either -> record.close());
-      attempt();
+      Waits.onLoop(settled)
+          .andThen(either -> receiver.leave())
+          .onComplete(either -> record.close());
+      awaitTurn();
     }
 
-    private void attempt() {
-      lanes
-          .get(Math.floorMod(receiver.getAuthority().hashCode(), lanes.size()))
-          .take(this::post)
-          .onComplete(
-              status -> {
-                if (status / 100 == 2) {
-                  count("delivered");
-                  settled.complete(null);
-                } else {
-                  failed(status == GONE, "it answered " + status);
-                }
-              },
-              cause -> failed(false, cause.getClass().getSimpleName()));
+    private void awaitTurn() {
+      receiver.take(this::attempt).onFailure(cause -> failed(cause.getClass().getSimpleName()));
     }
 
-    private void failed(boolean forGood, String cause) {
-      if (settled.isDone()) {
-        return;
+    private Future<?> attempt() {
+      // A receiver that hangs takes 480 attempts an hour. If each webhook had to have one, any
+      // more than that would pile up without end.
+      if (isOverdue() && (attempts > 0 || receiver.isSilent())) {
+        giveUp(attempts > 0 ? "not taken in 2 hours" : "untried after 2 hours, as it is silent");
       }
-      boolean old = System.currentTimeMillis() - dueSince > PERSISTENCE.toMillis();
-      if (forGood || (++attempts >= LEAST_ATTEMPTS && old)) {
-        // The rest of the URL may be a token.
-        LOG.warn("gave up a webhook to {}: {}", receiver.getAuthority(), cause);
-        count("dropped");
+      return settled.isDone() ? Future.succeededFuture() : post().onSuccess(this::answered);
+    }
+
+    private void answered(int status) {
+      if (status / 100 == 2) {
+        count("delivered");
         settled.complete(null);
+      } else if (status == GONE) {
+        giveUp("it answered " + status);
       } else {
+        failed("it answered " + status);
+      }
+    }
+
+    private void failed(String cause) {
+      if (isOverdue()) {
+        giveUp(cause);
+      } else if (!settled.isDone()) {
         count("retried");
-        long pause = Math.min(LONGEST_PAUSE.toMillis(), 500L << Math.min(attempts, 20));
-        loop.owner().setTimer(pause, id -> attempt());
+        long pause = Math.min(LONGEST_PAUSE.toMillis(), 500L << Math.min(++attempts, 20));
+        loop.owner().setTimer(pause, id -> awaitTurn());
+      }
+    }
+
+    private boolean isOverdue() {
+      return clock.millis() - dueSince > PERSISTENCE.toMillis();
+    }
+
+    private void giveUp(String cause) {
+      if (!settled.isDone()) {
+        // The rest of the URL may be a token.
+        drop(key, url.getAuthority() + ": " + cause);
+        settled.complete(null);
       }
     }
 
@@ -154,19 +188,25 @@ public final class Courier {
           .compose(
               document ->
                   loop.executeBlocking(() -> signed(result, document), false)
-                      .compose(client::request)
-                      .compose(request -> send(request, document))
+                      .compose(options -> call(options, document))
                       .andThen(either -> document.close()));
+    }
+
+    private Future<Integer> call(RequestOptions options, Spool document) {
+      return client
+          .request(options)
+          .compose(opened -> send(opened, document))
+          .andThen(status -> receiver.called(status.succeeded()));
     }
 
     private RequestOptions signed(Result result, Spool document) {
       String submission =
           result.getApp() + "/" + result.getRequestId() + "/" + result.getSubmittedOffset();
       String id = "msg_" + UUID.nameUUIDFromBytes(submission.getBytes(UTF_8));
-      long now = Instant.now().getEpochSecond();
+      long now = clock.instant().getEpochSecond();
       return new RequestOptions()
           .setMethod(HttpMethod.POST)
-          .setAbsoluteURI(receiver.toASCIIString())
+          .setAbsoluteURI(url.toASCIIString())
           .setFollowRedirects(false)
           .setConnectTimeout(ATTEMPT_LIMIT.toMillis())
           .putHeader("Content-Type", "application/json")

@@ -7,10 +7,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which of a partition's webhooks are still owed. A committed offset alone would repeat everything
  * after the oldest of them, so the commit's metadata also has how far reading got and which offsets
- * before that are owed: {@code 2s,5,1} in base 36, each a distance back from the one before.
+ * before that are owed: {@code 2s,5,1} in base 36, each a distance back from the one before. If too
+ * many are owed to list, it claims less reading, and a successor repeats what came after.
  */
 final class Ledger {
   private static final int RADIX = 36;
+
+  /** The list must fit the 4,096 bytes that a broker allows a commit's metadata. */
+  private static final int MOST_LISTED = 500;
 
   private final TreeSet<Long> inherited = new TreeSet<>();
   private final TreeSet<Long> open = new TreeSet<>();
@@ -54,10 +58,6 @@ final class Ledger {
     open.remove(offset);
   }
 
-  int open() {
-    return open.size();
-  }
-
   /** Null until there is something to say. */
   @Nullable OffsetAndMetadata commit() {
     if (readUpTo == 0) {
@@ -65,9 +65,10 @@ final class Ledger {
     }
     TreeSet<Long> owed = new TreeSet<>(open);
     owed.addAll(inherited);
-    StringBuilder metadata = new StringBuilder(Long.toString(readUpTo, RADIX));
-    long previous = readUpTo;
-    for (long offset : owed.descendingSet()) {
+    long listedUpTo = owed.stream().skip(MOST_LISTED).findFirst().orElse(readUpTo);
+    StringBuilder metadata = new StringBuilder(Long.toString(listedUpTo, RADIX));
+    long previous = listedUpTo;
+    for (long offset : owed.headSet(listedUpTo, false).descendingSet()) {
       metadata.append(',').append(Long.toString(previous - offset, RADIX));
       previous = offset;
     }

@@ -35,11 +35,10 @@ public final class Webhooks implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Webhooks.class);
   private static final Duration POLL = Duration.ofMillis(200);
   private static final Duration KAFKA_WAIT = Duration.ofSeconds(3);
-  private static final Duration OLDEST = Duration.ofDays(1);
   private static final long COMMIT_NANOS = Duration.ofSeconds(5).toNanos();
 
-  /** What is owed must fit the 4,096 bytes that a broker allows a commit's metadata. */
-  static final int MOST_OPEN = 500;
+  /** Each holds some memory and perhaps a file. Later ones wait in Kafka. */
+  static final int MOST_OWED = 10_000;
 
   private final Cluster cluster;
   private final Courier courier;
@@ -47,6 +46,7 @@ public final class Webhooks implements AutoCloseable {
   private final Map<TopicPartition, Share> shares = new HashMap<>();
   private final Thread thread = new Thread(this::run, "gateway-webhooks");
   private long committedAt = System.nanoTime();
+  private volatile int owed;
   private volatile boolean closed;
 
   private static final class Share {
@@ -91,6 +91,11 @@ public final class Webhooks implements AutoCloseable {
     thread.start();
   }
 
+  /** How many webhooks this gateway is trying to deliver. */
+  public int owed() {
+    return owed;
+  }
+
   private void run() {
     consumer.subscribe(List.of(cluster.name(Topic.RESULTS)), new Handover());
     while (!closed) {
@@ -110,11 +115,12 @@ public final class Webhooks implements AutoCloseable {
       read(partition, records.records(partition));
     }
     boolean settled = false;
-    for (Map.Entry<TopicPartition, Share> share : shares.entrySet()) {
-      settled |= share.getValue().collectSettled();
-      if (share.getValue().ledger.open() < MOST_OPEN) {
-        consumer.resume(Set.of(share.getKey()));
-      }
+    for (Share share : shares.values()) {
+      settled |= share.collectSettled();
+    }
+    owed = countOwed();
+    if (owed < MOST_OWED) {
+      consumer.resume(consumer.paused());
     }
     if (settled || System.nanoTime() - committedAt > COMMIT_NANOS) {
       commit();
@@ -125,15 +131,17 @@ public final class Webhooks implements AutoCloseable {
     long next = records.get(0).offset();
     try {
       Share share = shareOf(partition);
+      int room = MOST_OWED - countOwed();
       for (ConsumerRecord<byte[], byte[]> record : records) {
-        if (share.ledger.open() >= MOST_OPEN) {
+        if (room <= 0) {
           consumer.pause(Set.of(partition));
           consumer.seek(partition, next);
           return;
         }
         Result result = withWebhook(record);
         if (result != null && share.ledger.owes(record.offset())) {
-          share.deliveries.put(record.offset(), courier.deliver(result));
+          share.deliveries.put(record.offset(), courier.deliver(result, record.timestamp()));
+          room--;
         }
         share.ledger.read(record.offset(), result != null);
         next = record.offset() + 1;
@@ -144,6 +152,10 @@ public final class Webhooks implements AutoCloseable {
     }
   }
 
+  private int countOwed() {
+    return shares.values().stream().mapToInt(share -> share.deliveries.size()).sum();
+  }
+
   private Share shareOf(TopicPartition partition) {
     return shares.computeIfAbsent(
         partition, unused -> new Share(consumer.committed(Set.of(partition)).get(partition)));
@@ -152,8 +164,7 @@ public final class Webhooks implements AutoCloseable {
   private @Nullable Result withWebhook(ConsumerRecord<byte[], byte[]> record) {
     try {
       Result result = cluster.format(Topic.RESULTS).decode(record.value());
-      boolean recent = record.timestamp() > System.currentTimeMillis() - OLDEST.toMillis();
-      return result.getWebhook() != null && Statuses.isFinal(result) && recent ? result : null;
+      return result.getWebhook() != null && Statuses.isFinal(result) ? result : null;
     } catch (BadRecordException garbage) {
       return null;
     }

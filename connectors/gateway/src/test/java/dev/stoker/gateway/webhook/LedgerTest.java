@@ -47,9 +47,26 @@ class LedgerTest {
   }
 
   @Test
+  void successorOfMoreThanCanBeListedRepeatsSomeAndLosesNone() {
+    Ledger first = Ledger.from(null);
+    for (long offset = 0; offset < 2000; offset++) {
+      first.read(offset, true);
+      if (offset % 2 == 1) {
+        first.settle(offset);
+      }
+    }
+
+    Ledger second = Ledger.from(first.commit());
+
+    for (long offset = 0; offset < 2000; offset++) {
+      assertThat(second.owes(offset)).isEqualTo(offset % 2 == 0 || offset > 1000);
+    }
+  }
+
+  @Test
   void mostThatCanBeOwedFitsABrokersLimit() {
     Ledger ledger = Ledger.from(null);
-    for (long i = 0; i < Webhooks.MOST_OPEN; i++) {
+    for (long i = 0; i < Webhooks.MOST_OWED; i++) {
       ledger.read(i * 1_000_000_000, true);
     }
     assertThat(ledger.commit().metadata()).hasSizeLessThan(4096);
