@@ -57,4 +57,8 @@ class GatewayIT {
   @Nested
   @Order(8)
   class Resilience extends ResilienceCases {}
+
+  @Nested
+  @Order(9)
+  class Outage extends OutageCases {}
 }

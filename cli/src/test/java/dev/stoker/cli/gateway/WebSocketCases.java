@@ -3,12 +3,17 @@ package dev.stoker.cli.gateway;
 import static dev.stoker.cli.gateway.Installation.KEY;
 import static dev.stoker.cli.harness.Http.json;
 import static dev.stoker.cli.harness.Product.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.stoker.cli.harness.Http;
+import dev.stoker.cli.harness.Product.Role;
 import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
 import java.net.URI;
 import java.net.http.WebSocket;
 import java.net.http.WebSocketHandshakeException;
@@ -81,15 +86,7 @@ abstract class WebSocketCases {
   void callerThatLeavesDuringTheHandshakeLeavesTheQueue() throws Exception {
     stoker.awaitIdle("single");
     stoker.submit("/v1/apps/single/submit?gate=handshake", "");
-    try (RawCall unused =
-        new RawCall(
-            http,
-            "GET /v1/apps/single/run HTTP/1.1",
-            "Host: localhost",
-            "Connection: Upgrade",
-            "Upgrade: websocket",
-            "Sec-WebSocket-Version: 13",
-            "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==")) {
+    try (RawCall unused = handshake(http, "single")) {
       awaitQueued(1);
     }
     awaitQueued(0);
@@ -134,6 +131,100 @@ abstract class WebSocketCases {
     assertThat(refusal(http, "/v1/apps/absent/run")).isEqualTo(404);
     assertThat(refusal(guarded, "/v1/apps/echo/run")).isEqualTo(401);
     open(guarded, "/v1/apps/echo/run?stoker_key=" + KEY, new Peer()).abort();
+  }
+
+  @Test
+  void framesThatTogetherExceedTheGatewaysMemoryAreAllPassedOn() throws Exception {
+    int size = 32 << 20;
+    Role small = stoker.extraGateway("96m");
+    List<RawCall> callers = new ArrayList<>();
+    try {
+      for (int i = 0; i < 4; i++) {
+        RawCall caller = handshake(small.http(), "echo");
+        callers.add(caller);
+        assertThat(caller.readUntil("\r\n\r\n")).startsWith("HTTP/1.1 101");
+        var out = new DataOutputStream(caller.socket.getOutputStream());
+        // One final binary frame, with a mask of zeros, and all of it but the last byte.
+        out.writeShort(0x82ff);
+        out.writeLong(size);
+        out.writeInt(0);
+        out.write(new byte[size - 1]);
+      }
+
+      for (RawCall caller : callers) {
+        caller.socket.getOutputStream().write(0);
+      }
+
+      assertThat(small.http().post("/v1/apps/echo/run", "x".repeat(200_000)).statusCode())
+          .isEqualTo(200);
+      for (RawCall caller : callers) {
+        assertThat(nextMessageSize(caller)).isEqualTo(size);
+      }
+    } finally {
+      for (RawCall caller : callers) {
+        caller.close();
+      }
+      small.process().stop();
+    }
+  }
+
+  @Test
+  void socketsCountAsConnectionsUntilTheyClose() throws Exception {
+    stoker.awaitIdle("echo");
+    Role fresh = stoker.extraGateway("192m");
+    try {
+      List<WebSocket> sockets = new ArrayList<>();
+      for (int i = 0; i < 8; i++) {
+        sockets.add(open(fresh.http(), "/v1/apps/echo/run", new Peer()));
+      }
+      assertThat(connections(fresh.http())).isGreaterThan(8);
+
+      sockets.forEach(WebSocket::abort);
+
+      eventually("the sockets to be forgotten").until(() -> connections(fresh.http()) < 8);
+    } finally {
+      fresh.process().stop();
+    }
+  }
+
+  private static double connections(Http gateway) {
+    String series = "stoker_gateway_connections ";
+    String line =
+        gateway
+            .get("/metrics")
+            .body()
+            .lines()
+            .filter(l -> l.startsWith(series))
+            .findAny()
+            .orElseThrow();
+    return Double.parseDouble(line.substring(series.length()));
+  }
+
+  private static RawCall handshake(Http gateway, String app) throws IOException {
+    return new RawCall(
+        gateway,
+        "GET /v1/apps/" + app + "/run HTTP/1.1",
+        "Host: localhost",
+        "Connection: Upgrade",
+        "Upgrade: websocket",
+        "Sec-WebSocket-Version: 13",
+        "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==");
+  }
+
+  private static long nextMessageSize(RawCall caller) throws IOException {
+    var in = new DataInputStream(caller.socket.getInputStream());
+    for (long size = 0; ; ) {
+      int kind = in.readUnsignedByte();
+      int brief = in.readUnsignedByte();
+      long length = brief == 127 ? in.readLong() : brief == 126 ? in.readUnsignedShort() : brief;
+      byte[] data = in.readNBytes((int) length);
+      assertThat(kind).as(() -> "closed: " + new String(data, UTF_8)).isNotEqualTo(0x88);
+      size += length;
+      boolean ping = kind == 0x89;
+      if (kind >= 0x80 && !ping) {
+        return size;
+      }
+    }
   }
 
   private void awaitQueued(int count) {

@@ -1,5 +1,6 @@
 package dev.stoker.gateway;
 
+import dev.stoker.gateway.http.FrameCutter;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.PemKeyCertOptions;
@@ -18,7 +19,6 @@ public record Listener(
     InetAddress address, int port, @Nullable Path certificate, @Nullable Path key) {
   private static final int LONGEST_LINE = 8 << 10;
   private static final int MOST_HEADER_BYTES = 16 << 10;
-  private static final int LARGEST_FRAME = 32 << 20;
 
   public Listener {
     if ((certificate == null) != (key == null)) {
@@ -58,8 +58,7 @@ public record Listener(
             .setMaxInitialLineLength(LONGEST_LINE)
             .setMaxHeaderSize(MOST_HEADER_BYTES)
             .setMaxChunkSize(64 << 10)
-            .setMaxWebSocketFrameSize(LARGEST_FRAME)
-            .setMaxWebSocketMessageSize(LARGEST_FRAME)
+            .setMaxWebSocketFrameSize(FrameCutter.PIECE_BYTES)
             .setPerFrameWebSocketCompressionSupported(false)
             .setPerMessageWebSocketCompressionSupported(false);
     if (certificate != null && key != null) {

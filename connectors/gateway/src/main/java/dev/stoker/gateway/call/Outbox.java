@@ -22,6 +22,7 @@ import io.vertx.core.Future;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
 
 /** Everything that the request path writes to Kafka. Each future succeeds once Kafka has it. */
 public final class Outbox {
@@ -35,13 +36,26 @@ public final class Outbox {
   private final DataWriter data;
   private final Turns bodies = new Turns(48);
 
+  /** At most 16 MiB of that buffer. Apart from the bodies, so that audio never waits for one. */
+  private final Turns frames = new Turns(256);
+
   public Outbox(Publisher publisher) {
     this.publisher = publisher;
     this.data = new DataWriter(publisher);
   }
 
   Future<Result> submit(Call call, Spool body) {
-    return body.size() <= SMALL_BYTES ? write(call, body) : bodies.take(() -> write(call, body));
+    if (body.size() <= SMALL_BYTES) {
+      return write(call, body);
+    }
+    HttpError noTurn =
+        HttpError.unavailable("Kafka is slow to take earlier bodies, so this was not submitted");
+    return bodies.take(KAFKA_WAIT, noTurn, () -> write(call, body));
+  }
+
+  /** Writes a WebSocket's frame in its turn. None is skipped, as that would corrupt a message. */
+  Future<Position> relay(Supplier<CompletionStage<Position>> frame) {
+    return confirmed(frames.take(() -> Waits.onLoop(frame.get())));
   }
 
   /** The stream that carries a caller's large body or its WebSocket messages. */
@@ -60,10 +74,14 @@ public final class Outbox {
   }
 
   static <T> Future<T> written(CompletionStage<T> write) {
+    return confirmed(Waits.onLoop(write));
+  }
+
+  private static <T> Future<T> confirmed(Future<T> write) {
     HttpError unconfirmed =
         HttpError.unavailable(
             "Kafka did not confirm the write; with an Idempotency-Key it is safe to try again");
-    return Waits.orFail(KAFKA_WAIT, Waits.onLoop(write), unconfirmed)
+    return Waits.orFail(KAFKA_WAIT, write, unconfirmed)
         .recover(cause -> Future.failedFuture(unconfirmed));
   }
 

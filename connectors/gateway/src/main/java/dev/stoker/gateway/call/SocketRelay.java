@@ -142,7 +142,8 @@ final class SocketRelay {
       socket.pause();
     }
     ByteBuffer bytes = ByteBuffer.wrap(data);
-    Outbox.written(continued ? toRunner.writePart(kind, bytes) : toRunner.write(kind, bytes))
+    outbox
+        .relay(() -> continued ? toRunner.writePart(kind, bytes) : toRunner.write(kind, bytes))
         .onFailure(cause -> close(SERVER_ERROR, "Kafka did not take a message"))
         .onComplete(
             either -> {

@@ -4,6 +4,7 @@ import dev.stoker.avro.DataRange;
 import dev.stoker.avro.Response;
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.http.Connections;
+import dev.stoker.gateway.http.FrameCutter;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.results.Results;
 import dev.stoker.gateway.results.Statuses;
@@ -99,7 +100,8 @@ public final class Sockets {
                   .onSuccess(
                       socket -> {
                         HttpConnection connection = context.request().connection();
-                        connections.forget(connection);
+                        connections.upgraded(connection);
+                        FrameCutter.install(connection);
                         var relay = new SocketRelay(socket, connection, toRunner, watch, outbox);
                         relays.add(relay);
                         relay

@@ -7,6 +7,7 @@ import io.vertx.core.net.impl.ConnectionBase;
 import io.vertx.ext.web.RoutingContext;
 import java.util.IdentityHashMap;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Bounds the open connections, and closes those with no call in progress. A socket timeout would
@@ -17,6 +18,7 @@ public final class Connections {
   private static final long IDLE_MILLIS = 120_000;
   private static final long CLOSE_SECONDS = 10;
   private static final long BUSY = -1;
+  private static final long UPGRADED = -2;
 
   private final Vertx vertx;
   private final IdentityHashMap<HttpConnection, Long> idleTimers = new IdentityHashMap<>();
@@ -25,33 +27,31 @@ public final class Connections {
     this.vertx = vertx;
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // It is the future that is listened to.
   public void opened(HttpConnection connection) {
     if (idleTimers.size() >= MOST) {
       connection.close();
       return;
     }
     idleTimers.put(connection, BUSY);
-    connection.closeHandler(closed -> forget(connection));
+    // The connection's own close handler is not called once it has become a WebSocket.
+    channelOf(connection)
+        .closeFuture()
+        .addListener(closed -> cancel(idleTimers.remove(connection)));
     idle(connection);
   }
 
   /** The first handler of every call. */
   public void called(RoutingContext context) {
     HttpConnection connection = context.request().connection();
-    Long timer = idleTimers.replace(connection, BUSY);
-    if (timer != null) {
-      vertx.cancelTimer(timer);
-    }
+    cancel(idleTimers.replace(connection, BUSY));
     context.addEndHandler(ended -> idle(connection));
     context.next();
   }
 
-  /** Stops watching a connection that has closed or become a WebSocket. */
-  public void forget(HttpConnection connection) {
-    Long timer = idleTimers.remove(connection);
-    if (timer != null) {
-      vertx.cancelTimer(timer);
-    }
+  /** A connection that has become a WebSocket still counts, but is never idle. */
+  public void upgraded(HttpConnection connection) {
+    cancel(idleTimers.replace(connection, UPGRADED));
   }
 
   public static void breakOff(HttpConnection connection) {
@@ -62,7 +62,7 @@ public final class Connections {
   /** Vert.x closes only once all is written, and a peer that has stopped reading never lets it. */
   @SuppressWarnings("FutureReturnValueIgnored") // Nothing is left to do if it fails.
   public static void dropSoon(HttpConnection connection) {
-    Channel channel = ((ConnectionBase) connection).channel();
+    Channel channel = channelOf(connection);
     Runnable drop =
         () -> {
           if (channel.isOpen()) {
@@ -74,6 +74,16 @@ public final class Connections {
 
   public int open() {
     return idleTimers.size();
+  }
+
+  static Channel channelOf(HttpConnection connection) {
+    return ((ConnectionBase) connection).channel();
+  }
+
+  private void cancel(@Nullable Long timer) {
+    if (timer != null) {
+      vertx.cancelTimer(timer);
+    }
   }
 
   private void idle(HttpConnection connection) {

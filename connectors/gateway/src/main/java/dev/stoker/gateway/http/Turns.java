@@ -2,6 +2,7 @@ package dev.stoker.gateway.http;
 
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.function.Supplier;
 
@@ -20,6 +21,18 @@ public final class Turns {
     Future<T> done = turn.future().compose(given -> task.get()).andThen(outcome -> giveBack());
     waiting.add(turn::complete);
     startWaiting();
+    return done;
+  }
+
+  /** Fails with {@code late}, and never runs the task, unless its turn comes within the limit. */
+  public <T> Future<T> take(Duration limit, HttpError late, Supplier<Future<T>> task) {
+    Promise<Void> turn = Promise.promise();
+    Future<T> done = Waits.orFail(limit, turn.future(), late).compose(given -> task.get());
+    take(
+        () -> {
+          turn.complete();
+          return done;
+        });
     return done;
   }
 
