@@ -34,7 +34,7 @@ abstract class VendorCases {
     var answer =
         http.get(
             "/v1/apps/bot/requests/" + json(next.body()).get("sessionId").asText() + "/response");
-    assertThat(answer.body()).isEqualTo("{\"room\":7}");
+    assertThat(answer.body()).isEqualTo("{\"room\": 7}");
     assertThat(answer.headers().firstValue("x-echo-target")).hasValue("/bot");
   }
 

@@ -9,11 +9,15 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import dev.stoker.gateway.http.HttpError;
+import java.io.BufferedReader;
+import java.io.BufferedWriter;
 import java.io.CharConversionException;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
+import java.io.OutputStreamWriter;
 import java.io.Reader;
 import java.io.Writer;
 import java.nio.charset.CharacterCodingException;
@@ -21,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Looks into JSON bodies and wraps bodies in JSON, without holding a whole one in memory. */
 public final class JsonBodies {
+  private static final char BYTE_ORDER_MARK = 0xfeff;
   private static final JsonFactory JSON =
       JsonFactory.builder()
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
@@ -82,27 +87,61 @@ public final class JsonBodies {
       return seek(parser, name) && parser.currentToken() == JsonToken.VALUE_STRING
           ? parser.getText()
           : null;
+    } catch (StreamConstraintsException e) {
+      throw beyondALimit(e);
     } catch (JsonProcessingException | CharConversionException e) {
       throw notAnObject();
     }
   }
 
-  /** Copies the value that a JSON object holds under a name; false if it is absent or null. */
+  /**
+   * Copies the value that a JSON object holds under a name; false if it is absent or null. The
+   * parser only finds and checks it, as it would hold any string that it read whole.
+   */
   public static boolean copyMember(Spool body, String name, Spool into) throws IOException {
-    try (JsonParser parser = JSON.createParser(body.input());
-        JsonGenerator generator = JSON.createGenerator(into.output())) {
+    try (JsonParser parser = JSON.createParser(unmarkedText(body));
+        Reader in = unmarkedText(body);
+        Writer out = new BufferedWriter(new OutputStreamWriter(into.output(), UTF_8))) {
       if (!seek(parser, name) || parser.currentToken() == JsonToken.VALUE_NULL) {
         return false;
       }
-      int depth = 0;
-      do {
-        generator.copyCurrentEventExact(parser);
-        depth += parser.currentToken().isStructStart() ? 1 : 0;
-        depth -= parser.currentToken().isStructEnd() ? 1 : 0;
-      } while (depth > 0 && parser.nextToken() != null);
+      long start = in.skip(parser.currentTokenLocation().getCharOffset());
+      if (parser.currentToken().isStructStart()) {
+        copy(in, parser.skipChildren().currentTokenLocation().getCharOffset() + 1 - start, out);
+      } else if (parser.currentToken() == JsonToken.VALUE_STRING) {
+        // Moving on checks the string, but does not tell where it ended.
+        parser.nextToken();
+        copyString(in, out);
+      } else {
+        out.write(parser.getText());
+      }
       return true;
-    } catch (JsonProcessingException | CharConversionException e) {
+    } catch (StreamConstraintsException e) {
+      throw beyondALimit(e);
+    } catch (JsonProcessingException | CharacterCodingException e) {
       throw notAnObject();
+    }
+  }
+
+  private static void copy(Reader in, long length, Writer out) throws IOException {
+    char[] piece = new char[8192];
+    for (long left = length; left > 0; ) {
+      int read = in.read(piece, 0, (int) Math.min(left, piece.length));
+      out.write(piece, 0, read);
+      left -= read;
+    }
+  }
+
+  /** Copies a valid string, from its opening quote to its closing one. */
+  private static void copyString(Reader in, Writer out) throws IOException {
+    for (int quotes = 0; quotes < 2; ) {
+      int next = in.read();
+      out.write(next);
+      if (next == '\\') {
+        out.write(in.read());
+      } else if (next == '"') {
+        quotes++;
+      }
     }
   }
 
@@ -125,7 +164,23 @@ public final class JsonBodies {
     return new InputStreamReader(body.input(), UTF_8.newDecoder());
   }
 
+  /** The text after any byte order mark. */
+  private static Reader unmarkedText(Spool body) throws IOException {
+    Reader text = new BufferedReader(strictText(body));
+    text.mark(1);
+    if (text.read() != BYTE_ORDER_MARK) {
+      text.reset();
+    }
+    return text;
+  }
+
   private static HttpError notAnObject() {
-    return HttpError.invalid("the body must be a JSON object, nested at most 1,000 deep");
+    return HttpError.invalid("the body must be a JSON object in UTF-8");
+  }
+
+  private static HttpError beyondALimit(StreamConstraintsException e) {
+    // The rest of Jackson's message names its own setting.
+    String limit = e.getOriginalMessage().replaceFirst(", from `.*`", "");
+    return HttpError.invalid("the body's JSON is beyond a limit: " + limit);
   }
 }

@@ -11,6 +11,9 @@ import dev.stoker.gateway.http.HttpError;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.Chars;
@@ -54,6 +57,60 @@ class BodyReadersTest {
         .isTrue();
 
     assertThat(copy.input()).hasContent("{\"a\":[0.10,12345678901234567890123]}");
+  }
+
+  @Test
+  void copiedMemberMayHoldOrBeAStringOfAnyLength() throws IOException {
+    String text = "\"" + "é\\\"".repeat(1 << 20) + "\\\\\"";
+    for (String value : List.of(text, "{\"audio\": [" + text + "]}")) {
+      Spool copy = spools.create();
+
+      JsonBodies.copyMember(
+          spool("{\"a\":" + text + ",\"body\": " + value + " ,\"b\":1}"), "body", copy);
+
+      assertThat(Arrays.mismatch(copy.input().readAllBytes(), value.getBytes(UTF_8))).isEqualTo(-1);
+    }
+  }
+
+  @Property(seed = "1", tries = 300)
+  void copiedMemberIsTheSameWhereverItLies(
+      @ForAll @IntRange(min = 3950, max = 4010) int padding, @ForAll boolean marked)
+      throws IOException {
+    for (String value : List.of("-1.50", "true", "\"€😀\"", "[]", "{\"a\":\"}\"}")) {
+      String json =
+          "{\"€\":\""
+              + "😀".repeat(padding / 2)
+              + "\","
+              + " ".repeat(padding % 2)
+              + "\"body\":"
+              + value
+              + "}";
+      Spool copy = spools.create();
+
+      JsonBodies.copyMember(spool(marked ? "\uFEFF" + json : json), "body", copy);
+
+      assertThat(copy.input()).hasBinaryContent(value.getBytes(UTF_8));
+    }
+  }
+
+  @Test
+  void refusalNamesWhatIsWrongWithTheJson() {
+    Map.of(
+            "{\"body\":[" + "1".repeat(1001) + "]}",
+            "Number value length (1001)",
+            "{\"body\":" + "[".repeat(1001),
+            "nesting depth (1001)",
+            "{\"body\":\"open",
+            "must be a JSON object",
+            "{\"body\":[1",
+            "must be a JSON object")
+        .forEach(
+            (json, cause) ->
+                assertThatThrownBy(
+                        () -> JsonBodies.copyMember(spool(json), "body", spools.create()))
+                    .isInstanceOf(HttpError.class)
+                    .hasMessageContaining(cause)
+                    .hasMessageNotContaining("`"));
   }
 
   @Property(seed = "1", tries = 500)
