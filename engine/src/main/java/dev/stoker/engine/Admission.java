@@ -20,7 +20,7 @@ final class Admission {
   /** Returns the request if it joined the queue. */
   static @Nullable OpenRequest submit(App app, RequestSubmitted submitted) {
     String id = submitted.getRequestId();
-    if (app.requests.get(id) != null || app.finished.contains(id)) {
+    if (app.requests.get(id) != null || app.finished.contains(id, app.now())) {
       return null;
     }
     Totals totals = app.state.getTotals();

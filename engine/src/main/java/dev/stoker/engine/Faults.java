@@ -8,6 +8,7 @@ import dev.stoker.avro.ServerExited;
 import dev.stoker.avro.StopReason;
 import dev.stoker.avro.Totals;
 import dev.stoker.engine.runner.Runner;
+import dev.stoker.engine.state.Fault;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -67,25 +68,23 @@ final class Faults {
       Starts.forgetOffer(app, runner, gone.getProvisioner());
       return;
     }
-    RunnerFailure failure = failureOf(app, runner);
-    // The worker's account, if it gave one, is of the server; the provisioner's is of the worker.
-    boolean explained =
-        failure != null && (failure.getExitCode() != null || !failure.getLogTail().isEmpty());
+    Fault fault = runner.state.getFault();
     boolean expected = runner.phase() == RunnerPhase.STOPPING || runner.state.getReplacedEarly();
-    if (!expected || (failure != null && !explained)) {
+    // The worker's account, if it gave one, is of the server; the provisioner's is of the worker.
+    if (!expected || (fault != null && !fault.getExplained())) {
       ended(app, runner, gone.getExitCode(), gone.getMessage(), gone.getLogTail());
     }
     remove(app, runner);
   }
 
   static void remove(App app, Runner runner) {
-    RunnerFailure failure = failureOf(app, runner);
-    if (failure != null) {
+    Fault fault = runner.state.getFault();
+    if (fault != null) {
       Attempts.endAll(
           app,
           runner,
           FailureKind.RUNNER_FAILED,
-          "runner " + runner.id + " failed: " + failure.getMessage());
+          "runner " + runner.id + " failed: " + fault.getMessage());
     } else {
       Attempts.endAll(
           app,
@@ -106,25 +105,39 @@ final class Faults {
     if (runner.phase() != RunnerPhase.STOPPING) {
       broke(app, runner, StopReason.EXITED, EXITED);
     } else if (runner.state.getStopReason() == StopReason.EXITED
-        && failureOf(app, runner) == null) {
-      record(app, runner, runner.state.getIdleStamp() == 0, EXITED);
+        && runner.state.getFault() == null) {
+      record(app, runner, false, EXITED);
     }
-    RunnerFailure failure = failureOf(app, runner);
-    if (failure != null) {
-      boolean exited = runner.state.getStopReason() == StopReason.EXITED;
+    Fault fault = runner.state.getFault();
+    if (fault == null) {
+      return;
+    }
+    boolean exited = runner.state.getStopReason() == StopReason.EXITED;
+    Integer code = exited ? exitCode : null;
+    List<String> tail = Limits.logTail(logTail);
+    if (exited && message != null) {
+      fault.setMessage(Limits.message(message));
+    }
+    fault.setExplained(code != null || !tail.isEmpty());
+    app.changes.changed(runner);
+    RunnerFailure last = app.state.getLastFailure();
+    if (last != null && last.getRunner().equals(runner.id)) {
+      // A new record, because views already handed out share the old one.
       app.state.setLastFailure(
           new RunnerFailure(
               runner.id,
-              failure.getRevision(),
-              failure.getTime(),
-              failure.getDuringStart(),
-              exited ? exitCode : null,
-              exited && message != null ? Limits.message(message) : failure.getMessage(),
-              Limits.logTail(logTail)));
+              last.getRevision(),
+              last.getTime(),
+              last.getDuringStart(),
+              code,
+              fault.getMessage(),
+              tail));
     }
   }
 
   static void record(App app, Runner runner, boolean duringStart, String message) {
+    runner.state.setFault(new Fault(message, false));
+    app.changes.changed(runner);
     app.state.setLastFailure(
         new RunnerFailure(
             runner.id,
@@ -134,10 +147,5 @@ final class Faults {
             null,
             message,
             List.of()));
-  }
-
-  private static @Nullable RunnerFailure failureOf(App app, Runner runner) {
-    RunnerFailure failure = app.state.getLastFailure();
-    return failure != null && failure.getRunner().equals(runner.id) ? failure : null;
   }
 }

@@ -7,11 +7,14 @@ import dev.stoker.engine.state.Plan;
 import dev.stoker.engine.state.Revision;
 import java.util.Comparator;
 import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Brings the runners to the pipeline's target, after every event. */
 final class Reconciler {
-  /** Runners looked at when choosing a busy one to drain, so the cost is the same for any fleet. */
+  /** Few, so that choosing a runner to stop costs the same for any fleet. */
   private static final int DRAIN_CANDIDATES = 16;
 
   private Reconciler() {}
@@ -48,11 +51,13 @@ final class Reconciler {
     return keptUntil(unused, plan) <= keptUntil(used, plan) ? unused : used;
   }
 
-  static Runner leastBusy(NavigableSet<Runner> runners) {
-    return runners.descendingSet().stream()
-        .limit(DRAIN_CANDIDATES)
-        .min(Comparator.comparingInt(Runner::held))
-        .orElseThrow();
+  /** The runners to look at when one must go, newest first. */
+  static Stream<Runner> candidates(NavigableSet<Runner> runners) {
+    return runners.descendingSet().stream().limit(DRAIN_CANDIDATES);
+  }
+
+  static Optional<Runner> leastBusy(NavigableSet<Runner> runners, Predicate<Runner> eligible) {
+    return candidates(runners).filter(eligible).min(Comparator.comparingInt(Runner::held));
   }
 
   private static void grow(App app, int target) {
@@ -121,7 +126,7 @@ final class Reconciler {
       Runner idle = nextToExpire(fleet, plan);
       boolean aboveMaximum = fleet.ready.size() > app.scaling().getMaxRunners();
       if (aboveMaximum || plan.getKeepAliveMillis() == 0) {
-        Runner runner = idle == null ? leastBusy(fleet.ready) : idle;
+        Runner runner = idle == null ? leastBusy(fleet.ready, any -> true).orElseThrow() : idle;
         Stops.retire(app, runner, aboveMaximum ? StopReason.ABOVE_MAXIMUM : StopReason.SCALED_DOWN);
       } else if (idle != null && app.reached(keptUntil(idle, plan))) {
         boolean unused =

@@ -7,6 +7,10 @@ import dev.stoker.engine.runner.Fleet;
 import dev.stoker.engine.runner.Runner;
 import dev.stoker.engine.state.Revision;
 import java.util.List;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +27,8 @@ final class Rollout {
   /** How long a revision that asks for other machines than the last may find none. */
   private static final long UNPLACEABLE_MILLIS = 120_000;
 
+  private static final Predicate<Runner> ANY = runner -> true;
+
   private Rollout() {}
 
   static void advance(App app, int target) {
@@ -35,7 +41,7 @@ final class Rollout {
     while (fleet.currentReady() > 0
         && replaceable(app) > 0
         && replaceable(app) + fleet.currentReady() > goal) {
-      retireOne(app);
+      retireOne(app, ANY);
     }
     if (replaceable(app) == 0) {
       return;
@@ -46,12 +52,19 @@ final class Rollout {
     while (started && fleet.currentReady() + fleet.currentUnready() < allowed) {
       started = Starts.tryStart(app, current);
     }
-    if (fleet.leaving() == 0 && needsRoom(app, !started)) {
-      makeRoom(app, current);
+    if (fleet.leaving() > 0) {
+      return;
+    }
+    if (fleet.currentUnready() == 0) {
+      if (!started && !Starts.hasRoom(app) && app.reached(current.getRetryAt())) {
+        makeRoom(app, current, ANY);
+      }
+    } else if (needsOldCapacity(app, current)) {
+      makeRoom(app, current, holdsCapacityFor(current));
     }
   }
 
-  private static void makeRoom(App app, Revision current) {
+  private static void makeRoom(App app, Revision current, Predicate<Runner> inTheWay) {
     Fleet fleet = app.fleet;
     // Old starts that are still pending would take whatever is freed, and may be all that is in the
     // way.
@@ -61,7 +74,7 @@ final class Rollout {
         .forEach(runner -> Stops.stop(app, runner, StopReason.OLD_REVISION));
     if ((fleet.currentUnready() > 0 || !Starts.tryStart(app, current)) && replaceable(app) > 0) {
       app.deployment.setRoomMade(true);
-      retireOne(app);
+      retireOne(app, inTheWay);
     }
   }
 
@@ -98,26 +111,20 @@ final class Rollout {
     return 1 + (int) steps;
   }
 
-  private static boolean needsRoom(App app, boolean startWasBlocked) {
-    Fleet fleet = app.fleet;
-    Revision current = app.deployment.current();
-    if (fleet.currentUnready() == 0) {
-      return startWasBlocked && !Starts.hasRoom(app) && app.reached(current.getRetryAt());
-    }
+  private static boolean needsOldCapacity(App app, Revision current) {
     Runner waiting = waitingForCapacity(app);
-    Runner old =
-        replaceable(app) > fleet.outdatedUnready.size()
-            ? leastNeeded(fleet)
-            : fleet.outdatedUnready.first();
-    // Withdrawing a pending runner frees nothing, even if it has an offer.
-    boolean wouldHelp =
-        old.phase() != RunnerPhase.PENDING
-            && Starts.rank(current.getSpec(), old.state.getPlacement()) != Starts.UNSUITABLE;
     return waiting != null
-        && wouldHelp
+        && leastNeeded(app, holdsCapacityFor(current)) != null
         && (current.getProven() || !app.deployment.state().getRoomMade())
         && app.reached(
             Math.max(waiting.state.getSince(), app.state.getLastGoneAt()) + SHORTAGE_MILLIS);
+  }
+
+  /** Withdrawing a pending runner frees nothing, even if it has an offer. */
+  private static Predicate<Runner> holdsCapacityFor(Revision revision) {
+    return runner ->
+        runner.phase() != RunnerPhase.PENDING
+            && Starts.rank(revision.getSpec(), runner.state.getPlacement()) != Starts.UNSUITABLE;
   }
 
   private static void failIfUnplaceable(App app) {
@@ -158,18 +165,27 @@ final class Rollout {
     return !waiting.isEmpty() && waiting.size() == fleet.currentUnready() ? waiting.get(0) : null;
   }
 
-  private static void retireOne(App app) {
-    Fleet fleet = app.fleet;
-    Runner runner =
-        fleet.outdatedUnready.isEmpty() ? leastNeeded(fleet) : fleet.outdatedUnready.last();
+  private static void retireOne(App app, Predicate<Runner> eligible) {
+    Runner runner = Objects.requireNonNull(leastNeeded(app, eligible));
     runner.state.setReplacedEarly(true);
     Stops.retire(app, runner, StopReason.OLD_REVISION);
   }
 
-  private static Runner leastNeeded(Fleet fleet) {
-    return fleet.outdatedIdle.isEmpty()
-        ? Reconciler.leastBusy(fleet.outdatedBusy)
-        : fleet.outdatedIdle.last();
+  /** An old runner that is still starting, else an idle one, else the least busy. */
+  private static @Nullable Runner leastNeeded(App app, Predicate<Runner> eligible) {
+    Fleet fleet = app.fleet;
+    return newest(fleet.outdatedUnready, eligible)
+        .or(() -> newest(fleet.outdatedIdle, eligible))
+        .or(
+            () ->
+                app.scaling().getReuseOldRevision()
+                    ? Reconciler.leastBusy(fleet.outdatedBusy, eligible)
+                    : Optional.empty())
+        .orElse(null);
+  }
+
+  private static Optional<Runner> newest(NavigableSet<Runner> runners, Predicate<Runner> eligible) {
+    return Reconciler.candidates(runners).filter(eligible).findFirst();
   }
 
   private static List<Object> machineNeeds(RunnerSpec spec) {

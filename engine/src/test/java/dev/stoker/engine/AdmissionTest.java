@@ -17,6 +17,9 @@ import dev.stoker.engine.world.Recording;
 import dev.stoker.engine.world.World;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class AdmissionTest {
@@ -53,6 +56,30 @@ class AdmissionTest {
     assertThat(outputs.of(Result.class))
         .extracting(Result::getSubmittedOffset)
         .containsExactly(10L, 11L);
+  }
+
+  @Test
+  void aQuietAppRemembersAnIdForExactlyADay() {
+    var engine = deployed(fal(s -> s.setMaxQueue(0))).engine;
+    var outputs = new Recording();
+    long day = 24 * 3600 * 1000L;
+    long[] offset = {10};
+    BiConsumer<String, Long> submit =
+        (id, time) ->
+            engine.apply(
+                new Event(World.APP, World.request(id)), World.EPOCH + time, offset[0]++, outputs);
+
+    submit.accept("nightly", 0L);
+    // These fill its batch, which is dropped after the id has been used again.
+    IntStream.range(1, 100).forEach(i -> submit.accept("other" + i, 5L));
+    LongStream.of(day - 1, day).forEach(time -> submit.accept("nightly", time));
+    submit.accept("last", day + 5);
+    LongStream.of(2 * day - 1, 2 * day).forEach(time -> submit.accept("nightly", time));
+
+    assertThat(outputs.of(Result.class))
+        .filteredOn(result -> result.getRequestId().equals("nightly"))
+        .extracting(result -> result.getTime() - World.EPOCH)
+        .containsExactly(0L, day, 2 * day);
   }
 
   @Test

@@ -11,6 +11,10 @@ import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.StopReason;
 import dev.stoker.avro.StopRunner;
 import dev.stoker.engine.world.Job;
+import static org.assertj.core.api.Assertions.tuple;
+import dev.stoker.avro.Failure;
+import dev.stoker.avro.ServerExited;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -35,6 +39,26 @@ class AttemptsTest {
 
     assertThat(app.at(200).result(id).getFailure().getStatus()).isEqualTo(502);
     assertThat(app.promise.executions(id)).isEqualTo(1);
+  }
+
+  @Test
+  void runnersThatFailTogetherEachFailTheirOwnRequests() {
+    var app = deployed(fal(s -> s.setMinRunners(2).setMaxAttempts(1))).at(40);
+    var ids = app.submit(2, 100);
+    for (int number : List.of(1, 2)) {
+      app.worker(number).hang();
+      app.append(new ServerExited("app-" + number, 130 + number, "death " + number, List.of()));
+    }
+    app.worker(1).kill();
+    app.worker(2).kill();
+    app.after(1);
+
+    assertThat(ids)
+        .map(id -> app.result(id).getFailure())
+        .extracting(Failure::getStatus, Failure::getMessage)
+        .containsExactly(
+            tuple(502, "runner app-1 failed: death 1"), tuple(502, "runner app-2 failed: death 2"));
+    assertThat(app.view().getLastFailure().getExitCode()).isEqualTo(132);
   }
 
   @Test

@@ -11,6 +11,7 @@ import dev.stoker.avro.Deployed;
 import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.RolledBack;
 import dev.stoker.avro.RolloutPhase;
+import dev.stoker.avro.StopReason;
 import dev.stoker.avro.Tier;
 import dev.stoker.engine.world.World;
 import java.util.List;
@@ -98,6 +99,21 @@ class RolloutTest {
     assertThat(app.starts()).isEqualTo(3);
     assertThat(revisions(app)).containsExactly(1, 1, 1);
     assertThat(app.view().getRollout()).isEqualTo(RolloutPhase.FAILED);
+  }
+
+  @Test
+  void roomIsMadeOnTheMachineThatTheNewRevisionCanUse() {
+    var config = fal(s -> s.setMinRunners(2).setMaxRunners(2));
+    var app = new World(1);
+    app.host("H100", Tier.PROTECTED, 1);
+    app.host("A100", Tier.PROTECTED, 1);
+    app.deploy(withRunner(config, spec -> spec.setMachineTypes(List.of("H100", "A100")))).at(60);
+    assertThat(app.worker(1).launch.getPlacement().getMachineType()).isEqualTo("H100");
+
+    app.deploy(withRunner(config, spec -> spec.setMachineTypes(List.of("H100")))).at(130);
+
+    assertThat(app.worker(1).isAlive()).isFalse();
+    assertThat(revisions(app)).containsExactly(1, 2);
   }
 
   @Test

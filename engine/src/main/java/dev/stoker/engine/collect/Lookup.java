@@ -19,4 +19,9 @@ public final class Lookup<V> {
   public void remove(String key) {
     values.remove(key);
   }
+
+  /** Removes the key only if it has this value. */
+  public void remove(String key, V value) {
+    values.remove(key, value);
+  }
 }

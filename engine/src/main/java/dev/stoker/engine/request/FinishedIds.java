@@ -28,6 +28,10 @@ public final class FinishedIds {
       this.state = state;
     }
 
+    boolean hasExpired(int index, long now) {
+      return state.getTimes().get(index) + KEEP_MILLIS <= now;
+    }
+
     @Override
     public String key() {
       return KEY_PREFIX + state.getNumber();
@@ -51,24 +55,27 @@ public final class FinishedIds {
   public void restore(FinishedBatch state) {
     Batch batch = new Batch(state);
     state.setIds(new ArrayList<>(state.getIds()));
+    state.setTimes(new ArrayList<>(state.getTimes()));
     state.getIds().forEach(id -> byId.put(id, batch));
     batches.add(batch);
     changes.restored(batch);
   }
 
-  public boolean contains(String id) {
-    return byId.get(id) != null;
+  /** A quiet app keeps its last batches for longer than a day, so each id's own time decides. */
+  public boolean contains(String id, long now) {
+    Batch batch = byId.get(id);
+    return batch != null && !batch.hasExpired(batch.state.getIds().lastIndexOf(id), now);
   }
 
   public void add(String id, long now) {
     Batch batch = batches.peekLast();
     if (batch == null || batch.state.getIds().size() == BATCH_SIZE) {
       long number = batch == null ? 0 : batch.state.getNumber() + 1;
-      batch = new Batch(new FinishedBatch(number, now, new ArrayList<>()));
+      batch = new Batch(new FinishedBatch(number, new ArrayList<>(), new ArrayList<>()));
       batches.add(batch);
     }
     batch.state.getIds().add(id);
-    batch.state.setLastAt(now);
+    batch.state.getTimes().add(now);
     byId.put(id, batch);
     changes.changed(batch);
     forgetOldest(now);
@@ -81,9 +88,10 @@ public final class FinishedIds {
   /** One batch at a time, which keeps pace with additions and keeps every event cheap. */
   private void forgetOldest(long now) {
     Batch oldest = batches.getFirst();
-    if (batches.size() > MOST_BATCHES || oldest.state.getLastAt() + KEEP_MILLIS <= now) {
+    if (batches.size() > MOST_BATCHES || oldest.hasExpired(oldest.state.getIds().size() - 1, now)) {
       batches.removeFirst();
-      oldest.state.getIds().forEach(byId::remove);
+      // An id that was used again belongs to a later batch.
+      oldest.state.getIds().forEach(id -> byId.remove(id, oldest));
       changes.removed(oldest);
     }
   }
