@@ -27,6 +27,9 @@ final class StreamsSettings {
     // 100 ms, and every batch sent behind it would be refused as out of order, again and again.
     config.putIfAbsent("producer.retry.backoff.ms", 10);
     config.putIfAbsent("producer.max.in.flight.requests.per.connection", 1);
+    // A commit that is due begins when a poll ends, and dispatch waits for it. Polls of the default
+    // 100 ms begin with each job, so they would end just as a job of a round length does.
+    config.putIfAbsent("poll.ms", 30);
     // Under load, fewer and larger batches; at rest, linger 0 sends each record at once.
     config.putIfAbsent("producer.batch.size", 64 << 10);
     return config;

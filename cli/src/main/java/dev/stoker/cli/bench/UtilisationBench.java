@@ -38,12 +38,14 @@ final class UtilisationBench extends LiveBench {
 
     step("warming up");
     caller.saturate(APP, noJob, BACKLOG, seconds(8, 30));
+    // The change of pace sends the JVM back to compiling, which is not what is measured.
+    String job = ExampleServer.request(0, JOB_MILLIS, 0);
+    caller.saturate(APP, job, BACKLOG, seconds(1, 10));
 
     step("measuring");
     long before = caller.submitted();
     long heldBefore = caller.serverMillis();
-    String job = ExampleServer.request(0, JOB_MILLIS, 0);
-    double millisPerJob = 1_000 / caller.saturate(APP, job, BACKLOG, seconds(5, 20));
+    double millisPerJob = 1_000 / caller.saturate(APP, job, BACKLOG, seconds(5, 30));
     long jobs = caller.submitted() - before;
     return new Figures(
         jobs,
