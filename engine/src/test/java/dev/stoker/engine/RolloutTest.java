@@ -11,7 +11,6 @@ import dev.stoker.avro.Deployed;
 import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.RolledBack;
 import dev.stoker.avro.RolloutPhase;
-import dev.stoker.avro.StopReason;
 import dev.stoker.avro.Tier;
 import dev.stoker.engine.world.World;
 import java.util.List;

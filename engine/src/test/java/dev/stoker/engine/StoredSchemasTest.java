@@ -145,7 +145,8 @@ class StoredSchemasTest {
   @DisabledIfSystemProperty(named = "refreeze", matches = "true")
   void aLaterReleaseWithAnotherFieldReadsAnEntryOfThisOne() {
     ByteBuffer entry =
-        StateCodec.encode(FinishedBatch.getEncoder(), new FinishedBatch(1L, List.of("id"), List.of(2L)));
+        StateCodec.encode(
+            FinishedBatch.getEncoder(), new FinishedBatch(1L, List.of("id"), List.of(2L)));
     var later =
         new BinaryMessageDecoder<GenericRecord>(GenericData.get(), batchWithAnotherField(7));
 

@@ -10,6 +10,7 @@ import dev.stoker.avro.RequestSubmitted;
 import dev.stoker.avro.Result;
 import dev.stoker.kafka.Tail;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.Derived;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -82,7 +83,7 @@ final class Caller {
 
   private void read(Result result) {
     RequestStatus status = result.getStatus();
-    if (status == RequestStatus.QUEUED || status == RequestStatus.RUNNING) {
+    if (!Derived.isFinal(result)) {
       return;
     }
     if (status != RequestStatus.COMPLETED || result.getResponse().getStatus() != 200) {

@@ -1,7 +1,6 @@
 package dev.stoker.cli.insight;
 
 import dev.stoker.avro.AppView;
-import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
 import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Output;
@@ -13,6 +12,7 @@ import dev.stoker.lab.log.LogSource;
 import dev.stoker.lab.log.Redactor;
 import dev.stoker.lab.log.Span;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.Derived;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -102,9 +102,8 @@ public final class ExplainCommand implements Runnable {
               + String.join(", ", latest.keySet()));
     }
     Result last = latest.values().iterator().next();
-    boolean open =
-        last.getStatus() == RequestStatus.QUEUED || last.getStatus() == RequestStatus.RUNNING;
-    var span = new Span(last.getSubmittedAt(), open ? Long.MAX_VALUE : last.getTime());
+    var span =
+        new Span(last.getSubmittedAt(), Derived.isFinal(last) ? last.getTime() : Long.MAX_VALUE);
     return RequestStory.of(where.source(last.getApp()), span, id);
   }
 }

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Figures;
 import dev.stoker.cli.common.Output;
+import dev.stoker.cli.common.OutputFiles;
 import dev.stoker.lab.log.Export;
 import dev.stoker.lab.log.LogSource;
 import dev.stoker.lab.log.Times;

@@ -1,13 +1,11 @@
 package dev.stoker.cli.insight;
 
 import dev.stoker.appfile.Durations;
+import dev.stoker.cli.common.Dates;
 import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
 import java.time.LocalTime;
-import java.time.OffsetDateTime;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.Locale;
@@ -21,8 +19,6 @@ import picocli.CommandLine.TypeConversionException;
 final class TimeConverter implements ITypeConverter<Instant> {
   static final String FORMS =
       "14:02:11, 2025-03-03, '2025-03-03 14:02', 2025-03-03T14:02:11Z, 15m (ago), now, or epoch seconds or milliseconds";
-
-  private static final Instant LATEST = Instant.parse("2200-01-01T00:00:00Z");
 
   private final Clock clock;
 
@@ -42,7 +38,7 @@ final class TimeConverter implements ITypeConverter<Instant> {
     } catch (DateTimeException e) {
       throw new TypeConversionException("'" + value + "' is not a time; write it like " + FORMS);
     }
-    if (instant.isBefore(Instant.EPOCH) || instant.isAfter(LATEST)) {
+    if (!Dates.isPlausible(instant)) {
       throw new TypeConversionException("'" + value + "' is not between 1970 and 2200");
     }
     return instant;
@@ -60,20 +56,11 @@ final class TimeConverter implements ITypeConverter<Instant> {
       ZonedDateTime today = now.with(LocalTime.parse(text.charAt(1) == ':' ? "0" + text : text));
       return (today.isAfter(now) ? today.minusDays(1) : today).toInstant();
     } else if (text.matches("\\d{4}-.*")) {
-      return dated(text.replaceFirst(" +", "T").replace(" ", ""));
+      return Dates.parse(text, clock.getZone());
     }
     // A bare number could be seconds ago, a year or a time of day.
     String length = text.replaceFirst("^-", "").replaceFirst(" *AGO$", "").toLowerCase(Locale.ROOT);
     OptionalLong ago = length.matches(".*[a-z]") ? Durations.parse(length) : OptionalLong.empty();
     return clock.instant().minusMillis(ago.orElseThrow(() -> new DateTimeException(text)));
-  }
-
-  private Instant dated(String text) {
-    if (text.matches(".*T.*[Z+-].*")) {
-      return OffsetDateTime.parse(text).toInstant();
-    }
-    LocalDateTime local =
-        text.contains("T") ? LocalDateTime.parse(text) : LocalDate.parse(text).atStartOfDay();
-    return local.atZone(clock.getZone()).toInstant();
   }
 }

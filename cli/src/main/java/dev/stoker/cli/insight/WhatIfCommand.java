@@ -1,8 +1,9 @@
 package dev.stoker.cli.insight;
 
 import dev.stoker.cli.common.Columns;
-import dev.stoker.cli.common.CommandException;
 import dev.stoker.cli.common.Output;
+import dev.stoker.cli.common.OutputFiles;
+import dev.stoker.cli.common.PriceOption;
 import dev.stoker.lab.log.Times;
 import dev.stoker.lab.report.HtmlReport;
 import dev.stoker.lab.whatif.Recording;
@@ -41,11 +42,7 @@ public final class WhatIfCommand implements Callable<Integer> {
           "A scaling setting, by any of its names. Repeat it for more. With none, the result shows how well the simulation fits this app.")
   private Map<String, String> settings = new LinkedHashMap<>();
 
-  @Option(
-      names = "--price",
-      paramLabel = "AMOUNT",
-      description = "Price of one runner for one hour.")
-  private @Nullable Double price;
+  @Mixin private PriceOption priceOption;
 
   @Option(
       names = "--html",
@@ -58,9 +55,7 @@ public final class WhatIfCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    if (price != null && !(price >= 0 && price <= 1e9)) {
-      throw new CommandException("--price is " + price + "; it must be from 0 to 1000000000");
-    }
+    Double price = priceOption.perRunnerHour();
     if (html != null) {
       OutputFiles.check(html);
     }

@@ -7,9 +7,11 @@ import dev.stoker.avro.AppConfig;
 import dev.stoker.avro.Metric;
 import dev.stoker.cli.apps.AppFileOptions;
 import dev.stoker.cli.common.CommandException;
+import dev.stoker.cli.common.Dates;
 import dev.stoker.cli.common.Output;
+import dev.stoker.cli.common.OutputFiles;
+import dev.stoker.cli.common.PriceOption;
 import dev.stoker.cli.common.Terminal;
-import dev.stoker.cli.insight.OutputFiles;
 import dev.stoker.lab.report.HtmlReport;
 import dev.stoker.lab.report.RunCharts;
 import dev.stoker.lab.report.Timeline;
@@ -21,9 +23,6 @@ import java.nio.file.Path;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.OffsetDateTime;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -94,11 +93,7 @@ public final class SimulateCommand implements Callable<Integer> {
           "A request that has not started after this long is late (default: max_wait, else 5s).")
   private @Nullable Duration lateAfter;
 
-  @Option(
-      names = "--price",
-      paramLabel = "AMOUNT",
-      description = "Price of one runner for one hour.")
-  private @Nullable Double price;
+  @Mixin private PriceOption priceOption;
 
   @Option(
       names = "--set",
@@ -126,9 +121,7 @@ public final class SimulateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    if (price != null && !(price >= 0 && price <= 1e9)) {
-      throw new CommandException("--price is " + price + "; it must be from 0 to 1000000000");
-    }
+    Double price = priceOption.perRunnerHour();
     AppFile app = fileOptions.read(file, output.err());
     Change change = Settings.change(app.config(), overrides);
     change.notes().forEach(this::note);
@@ -173,18 +166,9 @@ public final class SimulateCommand implements Callable<Integer> {
   }
 
   private Instant startInstant(String written) {
-    String text = written.strip().replace(' ', 'T');
     try {
-      Instant instant =
-          text.matches(".*T.*[Z+-].*")
-              ? OffsetDateTime.parse(text).toInstant()
-              : (text.contains("T")
-                      ? LocalDateTime.parse(text)
-                      : LocalDate.parse(text).atStartOfDay())
-                  .atZone(traceOptions.zone())
-                  .toInstant();
-      if (instant.isAfter(Instant.EPOCH)
-          && instant.isBefore(Instant.parse("2200-01-01T00:00:00Z"))) {
+      Instant instant = Dates.parse(written, traceOptions.zone());
+      if (Dates.isPlausible(instant)) {
         return instant;
       }
     } catch (DateTimeException e) {

@@ -17,6 +17,7 @@ import dev.stoker.lab.explain.RequestStory.Kind;
 import dev.stoker.lab.explain.RequestStory.Phase;
 import dev.stoker.lab.log.Playback.Played;
 import dev.stoker.lab.log.Times;
+import dev.stoker.schemas.internal.Derived;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -52,7 +53,7 @@ final class RequestTracker {
   }
 
   void follow(Played played, Engine engine) {
-    if (last != null && isFinal(last)) {
+    if (last != null && Derived.isFinal(last)) {
       return;
     }
     long time = played.step().getTime();
@@ -78,7 +79,7 @@ final class RequestTracker {
 
   RequestStory story(long end) {
     Result result = Objects.requireNonNull(last);
-    long until = isFinal(result) ? result.getTime() : Math.max(end, result.getTime());
+    long until = Derived.isFinal(result) ? result.getTime() : Math.max(end, result.getTime());
     sample(null, until);
     if (result.getStatus() == RequestStatus.QUEUED) {
       endWait(until, null);
@@ -94,7 +95,7 @@ final class RequestTracker {
         app,
         requestId,
         result.getStatus(),
-        isFinal(result) ? outcome(result) : null,
+        Derived.isFinal(result) ? outcome(result) : null,
         result.getSubmittedAt(),
         until - result.getSubmittedAt(),
         phases,
@@ -194,11 +195,6 @@ final class RequestTracker {
       case CANCELLED -> "cancelled by its caller";
       default -> "it never reached the server";
     };
-  }
-
-  private static boolean isFinal(Result result) {
-    return result.getStatus() != RequestStatus.QUEUED
-        && result.getStatus() != RequestStatus.RUNNING;
   }
 
   private static long within(long value, long least, long most) {

@@ -4,6 +4,7 @@ import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
 import dev.stoker.lab.sim.SimulationResult.Step;
 import dev.stoker.lab.trace.Trace;
+import dev.stoker.schemas.internal.Derived;
 import java.util.Arrays;
 import java.util.BitSet;
 
@@ -67,7 +68,7 @@ final class Outcomes {
 
   void record(Result result, long now) {
     RequestStatus status = result.getStatus();
-    if (status == RequestStatus.QUEUED || status == RequestStatus.RUNNING) {
+    if (!Derived.isFinal(result)) {
       return;
     }
     int request = indexOf(result.getRequestId());

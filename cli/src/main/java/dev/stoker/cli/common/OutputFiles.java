@@ -1,6 +1,5 @@
-package dev.stoker.cli.insight;
+package dev.stoker.cli.common;
 
-import dev.stoker.cli.common.CommandException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
