@@ -15,20 +15,14 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
-import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.TopicDescription;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,7 +42,7 @@ public final class Results implements AutoCloseable {
   private final Duration history;
   private final ResultIndex index;
   private final Map<Integer, Long> positions;
-  private final Map<RequestKey, List<Watch>> watches = new ConcurrentHashMap<>();
+  private final Watches watches;
   private final Backlog backlog;
   private final Follower follower;
   private final long upkeepTimer;
@@ -56,16 +50,14 @@ public final class Results implements AutoCloseable {
 
   public Results(Context loop, Cluster cluster, AppViews views, Path directory, Duration retention)
       throws IOException {
-    Map<String, TopicDescription> topics = describe(cluster);
-    TopicDescription results = topic(topics, cluster.name(Topic.RESULTS));
-    int logPartitions = topic(topics, cluster.name(Topic.EVENTS)).partitions().size();
+    TopicFacts topics = TopicFacts.of(cluster);
+    this.watches = new Watches(loop);
     this.loop = loop;
     this.cluster = cluster;
     this.history = Collections.max(List.of(retention, ResultIndex.ID_MEMORY));
-    this.index =
-        new ResultIndex(directory, results.topicId().toString(), retention, InstantSource.system());
+    this.index = new ResultIndex(directory, topics.resultsId(), retention, InstantSource.system());
     this.positions = new ConcurrentHashMap<>(index.positions());
-    this.backlog = new Backlog(cluster, views, logPartitions, this::readToEnd);
+    this.backlog = new Backlog(cluster, views, topics.logPartitions(), this::readToEnd);
     try {
       this.follower = openTail().follow(this::advance);
     } catch (RuntimeException e) {
@@ -88,13 +80,11 @@ public final class Results implements AutoCloseable {
 
   /** Begins to watch for a request's records from now on. */
   public Watch watch(RequestKey key) {
-    Watch watch = new Watch(key, this::unwatch);
-    watches.computeIfAbsent(key, unused -> new ArrayList<>(1)).add(watch);
-    return watch;
+    return watches.open(key);
   }
 
   public int watched() {
-    return watches.size();
+    return watches.requests();
   }
 
   /**
@@ -160,11 +150,6 @@ public final class Results implements AutoCloseable {
     return found.isPresent() ? Future.succeededFuture(found) : next.get();
   }
 
-  private void unwatch(Watch watch) {
-    watches.computeIfPresent(
-        watch.key(), (key, list) -> list.remove(watch) && list.isEmpty() ? null : list);
-  }
-
   private Tail<Result> openTail() {
     Tail<Result> tail =
         Tail.of(cluster, Topic.RESULTS)
@@ -199,11 +184,7 @@ public final class Results implements AutoCloseable {
       }
       damaged = true;
     }
-    RequestKey key = RequestKey.of(result);
-    if (watches.containsKey(key)) {
-      loop.runOnContext(
-          v -> List.copyOf(watches.getOrDefault(key, List.of())).forEach(w -> w.offer(result)));
-    }
+    watches.tell(result);
   }
 
   private int upkeep() {
@@ -222,21 +203,5 @@ public final class Results implements AutoCloseable {
 
   private void savePositions() {
     positions.forEach(index::savePosition);
-  }
-
-  private static TopicDescription topic(Map<String, TopicDescription> topics, String name) {
-    return Objects.requireNonNull(topics.get(name), name);
-  }
-
-  private static Map<String, TopicDescription> describe(Cluster cluster) {
-    try (Admin admin = cluster.admin()) {
-      Set<String> names = Set.of(cluster.name(Topic.RESULTS), cluster.name(Topic.EVENTS));
-      return admin.describeTopics(names).allTopicNames().get();
-    } catch (ExecutionException e) {
-      throw cluster.explain(e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw cluster.explain(e);
-    }
   }
 }
