@@ -11,6 +11,7 @@ import dev.stoker.cli.harness.Http;
 import dev.stoker.cli.harness.Product.Role;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** Stoker's own routes. */
@@ -169,6 +170,23 @@ abstract class RequestCases {
                         "stoker_app_requests_total\\{app=\"echo\",outcome=\"completed\"} [1-9]")
                     .contains(
                         "stoker_gateway_calls_seconds_count{protocol=\"stoker\",status=\"200\"}"));
+  }
+
+  @Test
+  void callsAreCountedByProtocol() {
+    Map.of(
+            "/v1/apps/absent/run", "stoker",
+            "/fal/me/absent", "fal",
+            "/inference/v1/completions", "openai",
+            "/v1/public/absent/start", "pipecat",
+            "/v4/project/absent/run", "cerebrium",
+            "/nothing/here", "other")
+        .forEach(
+            (path, protocol) -> {
+              assertThat(http.post(path, "{\"model\": \"absent\"}").statusCode()).isEqualTo(404);
+              String series = "calls_seconds_count{protocol=\"" + protocol + "\",status=\"404\"}";
+              eventually(series).until(() -> http.get("/metrics").body().contains(series));
+            });
   }
 
   @Test

@@ -11,10 +11,12 @@ import dev.stoker.gateway.call.Outbox;
 import dev.stoker.gateway.call.Sockets;
 import dev.stoker.gateway.dashboard.Dashboard;
 import dev.stoker.gateway.http.Connections;
+import dev.stoker.gateway.http.Metrics;
 import dev.stoker.gateway.http.Problems;
 import dev.stoker.gateway.http.Site;
 import dev.stoker.gateway.protocol.Protocols;
 import dev.stoker.gateway.protocol.RegistryRoutes;
+import dev.stoker.gateway.protocol.RouteParts;
 import dev.stoker.gateway.results.Results;
 import dev.stoker.gateway.webhook.Courier;
 import dev.stoker.gateway.webhook.Signer;
@@ -142,8 +144,12 @@ public final class Gateway implements AutoCloseable {
     Site site = new Site(router, cluster, views, events, guards);
     Problems.install(router);
     router.route().handler(connections::called).handler(settings.browsers());
-    new Monitoring(site, results, meters, awaitedApps).mount();
-    new Protocols(guards, apps, calls, answers, sockets, settings.webhookHosts()).mount(router);
+    Readiness readiness = new Readiness(views, results, awaitedApps);
+    readiness.mount(router);
+    new Metrics(meters).mount(site);
+    router.route().handler(readiness::gate);
+    Protocols.mount(
+        router, new RouteParts(guards, apps, calls, answers, sockets, settings.webhookHosts()));
     if (cluster.registry() instanceof BuiltInSchemas) {
       new RegistryRoutes(site).mount();
     }

@@ -70,7 +70,7 @@ public final class Spool implements AutoCloseable {
   }
 
   /** Reads from the beginning. Closing the stream leaves the spool open. */
-  public InputStream input() {
+  InputStream input() {
     return new InputStream() {
       private long position;
 

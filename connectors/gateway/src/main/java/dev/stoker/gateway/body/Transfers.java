@@ -2,6 +2,7 @@ package dev.stoker.gateway.body;
 
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Waits;
+import dev.stoker.kafka.DataWriter;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
@@ -15,9 +16,6 @@ import java.time.Duration;
 
 /** Moves bodies between connections and spools, at the caller's pace. */
 public final class Transfers {
-  /** The largest body, either way. */
-  public static final long MOST_BYTES = 32L << 20;
-
   private static final Duration STALL = Duration.ofMinutes(1);
   private static final int PIECE_BYTES = 32 << 10;
 
@@ -26,7 +24,7 @@ public final class Transfers {
   /** Refuses a body that is declared too large, before any of it is read. */
   public static void checkLength(HttpServerRequest request) {
     String declared = request.getHeader("Content-Length");
-    if (declared != null && Long.parseLong(declared) > MOST_BYTES) {
+    if (declared != null && Long.parseLong(declared) > DataWriter.MAX_BODY_BYTES) {
       throw tooLarge();
     }
   }
@@ -54,7 +52,7 @@ public final class Transfers {
     request.handler(
         piece -> {
           try {
-            if (spool.size() + piece.length() > MOST_BYTES) {
+            if (spool.size() + piece.length() > DataWriter.MAX_BODY_BYTES) {
               throw tooLarge();
             }
             spool.append(ByteBuffer.wrap(piece.getBytes()));

@@ -5,12 +5,12 @@ import dev.stoker.avro.ChunkKind;
 import dev.stoker.avro.DataRange;
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.body.Spool;
-import dev.stoker.gateway.body.Transfers;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Waits;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.DataReader;
+import dev.stoker.kafka.DataWriter;
 import dev.stoker.kafka.StreamId;
 import dev.stoker.kafka.Subscription;
 import io.vertx.core.Context;
@@ -74,7 +74,7 @@ public final class Inbox implements AutoCloseable {
     if (chunk.getKind() == ChunkKind.ABORT) {
       throw brokenOff();
     }
-    if (into.size() + chunk.getData().remaining() > Transfers.MOST_BYTES) {
+    if (into.size() + chunk.getData().remaining() > DataWriter.MAX_BODY_BYTES) {
       throw new HttpError(502, "too_large", "the answer is larger than 32 MiB, the limit");
     }
     if (chunk.getKind() == ChunkKind.BYTES) {

@@ -12,6 +12,7 @@ import dev.stoker.gateway.http.Waits;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.ChunkStream;
+import dev.stoker.kafka.DataWriter;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
@@ -110,7 +111,7 @@ final class SocketRelay {
     }
     Buffer data = frame.binaryData();
     incomingBytes += data.length();
-    if (incomingBytes > Transfers.MOST_BYTES) {
+    if (incomingBytes > DataWriter.MAX_BODY_BYTES) {
       close(TOO_BIG, "a message may be at most 32 MiB");
       incomingEnded = true;
       send(ChunkKind.ABORT, new byte[0], false);

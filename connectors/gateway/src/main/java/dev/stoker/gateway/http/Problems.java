@@ -58,7 +58,7 @@ public final class Problems {
         .response()
         .setStatusCode(error.status())
         .putHeader("Content-Type", "application/json")
-        .end(Replies.toJson(Map.of("error", describe(error))) + "\n")
+        .end(JsonText.of(Map.of("error", describe(error))) + "\n")
         .onComplete(either -> Connections.breakOff(request.connection()));
   }
 

@@ -9,6 +9,7 @@ import dev.stoker.gateway.body.JsonBodies;
 import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.call.Answers;
 import dev.stoker.gateway.call.Call;
+import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.http.Problems;
 import dev.stoker.gateway.http.Query;
 import dev.stoker.gateway.http.Replies;
@@ -28,17 +29,14 @@ final class CerebriumRoutes {
   private static final String WEBHOOK = "webhookEndpoint";
   private static final int SEGMENTS_BEFORE_PATH = 3;
 
-  private final Protocols parts;
+  private final RouteParts parts;
 
-  CerebriumRoutes(Protocols parts) {
+  CerebriumRoutes(RouteParts parts) {
     this.parts = parts;
   }
 
   void mount(Router router) {
-    router
-        .route("/v4/:project/:app/*")
-        .handler(parts.guards()::caller)
-        .handler(Replies.by(this::serve));
+    parts.serve(router.route("/v4/:project/:app/*"), STYLE, this::serve);
   }
 
   /** A finished request as Cerebrium's callers and webhook receivers read it. */
@@ -48,9 +46,9 @@ final class CerebriumRoutes {
     run.put("run_time_ms", result.getDurationMillis());
     if (Answers.responseOf(result) == null) {
       run.put("error", Problems.describe(Answers.errorOf(result)));
-      document.output().write(Replies.toJson(run).getBytes(UTF_8));
+      document.output().write(JsonText.of(run).getBytes(UTF_8));
     } else {
-      JsonBodies.wrap(Replies.toJson(run), "result", body, JsonBodies.formOf(body), document);
+      JsonBodies.wrap(JsonText.of(run), "result", body, JsonBodies.formOf(body), document);
     }
   }
 
@@ -99,8 +97,8 @@ final class CerebriumRoutes {
   }
 
   private static Call call(RoutingContext context, RequestKind kind, Query query) {
-    String path = Protocols.pathAfter(context, SEGMENTS_BEFORE_PATH);
+    String path = RoutePaths.after(context, SEGMENTS_BEFORE_PATH);
     return new Call(
-        context.request(), Protocols.app(context), kind, path, query.without(ASYNC, WEBHOOK));
+        context.request(), RoutePaths.app(context), kind, path, query.without(ASYNC, WEBHOOK));
   }
 }

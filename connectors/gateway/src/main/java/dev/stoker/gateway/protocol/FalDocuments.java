@@ -9,7 +9,7 @@ import dev.stoker.gateway.body.JsonBodies;
 import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.call.Answers;
 import dev.stoker.gateway.http.HttpError;
-import dev.stoker.gateway.http.Replies;
+import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.results.Statuses;
 import io.vertx.core.http.HttpServerResponse;
 import java.io.IOException;
@@ -71,13 +71,13 @@ final class FalDocuments {
       hook.put("error", "the app answered with status " + response.getStatus());
     }
     if (JsonBodies.formOf(body) == JsonBodies.Form.JSON) {
-      JsonBodies.wrap(Replies.toJson(hook), "payload", body, JsonBodies.Form.JSON, document);
+      JsonBodies.wrap(JsonText.of(hook), "payload", body, JsonBodies.Form.JSON, document);
       return;
     }
     hook.put("payload", null);
     if (response != null) {
       hook.put("payload_error", "the answer is not JSON; get it from the request's response_url");
     }
-    document.output().write(Replies.toJson(hook).getBytes(UTF_8));
+    document.output().write(JsonText.of(hook).getBytes(UTF_8));
   }
 }

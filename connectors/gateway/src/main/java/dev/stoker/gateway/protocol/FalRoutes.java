@@ -29,20 +29,19 @@ final class FalRoutes {
       new Call.Steering(
           "X-Fal-Queue-Priority", "X-Fal-Runner-Hint", "X-Fal-Request-Timeout", "X-Fal-No-Retry");
 
-  private final Protocols parts;
+  private final RouteParts parts;
   private final Calls calls;
 
-  FalRoutes(Protocols parts) {
+  FalRoutes(RouteParts parts) {
     this.parts = parts;
     this.calls = parts.calls();
   }
 
   void mount(Router router) {
-    router
-        .routeWithRegex("/fal(?:/.*)?")
-        .handler(Problems.shapedAs(FalDocuments::error))
-        .handler(parts.guards()::caller)
-        .handler(Replies.by(this::serve));
+    parts.serve(
+        router.routeWithRegex("/fal(?:/.*)?").handler(Problems.shapedAs(FalDocuments::error)),
+        STYLE,
+        this::serve);
   }
 
   private Future<Void> serve(RoutingContext context) {
@@ -145,6 +144,6 @@ final class FalRoutes {
     }
     boolean direct = context.normalizedPath().startsWith("/fal/run/");
     return FalTarget.of(
-        !direct, method, Protocols.pathAfter(context, direct ? 2 : 1), request.query());
+        !direct, method, RoutePaths.after(context, direct ? 2 : 1), request.query());
   }
 }

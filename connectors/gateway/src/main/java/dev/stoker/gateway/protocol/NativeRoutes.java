@@ -32,10 +32,10 @@ final class NativeRoutes {
   private static final String REQUEST = APP + "/requests/:id";
   private static final int SEGMENTS_BEFORE_PATH = 4;
 
-  private final Protocols parts;
+  private final RouteParts parts;
   private final Calls calls;
 
-  NativeRoutes(Protocols parts) {
+  NativeRoutes(RouteParts parts) {
     this.parts = parts;
     this.calls = parts.calls();
   }
@@ -66,7 +66,7 @@ final class NativeRoutes {
   }
 
   private void serve(Route route, Function<RoutingContext, Future<?>> action) {
-    route.handler(parts.guards()::caller).handler(Replies.by(action));
+    parts.serve(route, "stoker", action);
   }
 
   private Future<Void> list(RoutingContext context) {
@@ -81,7 +81,7 @@ final class NativeRoutes {
   private Future<Void> show(RoutingContext context) {
     return parts
         .apps()
-        .serving(Protocols.app(context))
+        .serving(RoutePaths.app(context))
         .compose(view -> Replies.json(context, 200, withoutSecrets(view)));
   }
 
@@ -107,7 +107,7 @@ final class NativeRoutes {
 
   private Future<Void> status(RoutingContext context) {
     return calls
-        .find(Protocols.requestKey(context))
+        .find(RoutePaths.requestKey(context))
         .compose(
             result ->
                 result.getStatus() == RequestStatus.COMPLETED
@@ -123,12 +123,12 @@ final class NativeRoutes {
 
   private Future<Void> response(RoutingContext context) {
     return calls
-        .follow(context, Protocols.requestKey(context))
+        .follow(context, RoutePaths.requestKey(context))
         .compose(watch -> parts.answers().relay(context, watch));
   }
 
   private Future<Void> cancel(RoutingContext context) {
-    RequestKey key = Protocols.requestKey(context);
+    RequestKey key = RoutePaths.requestKey(context);
     return calls
         .find(key)
         .compose(
@@ -153,9 +153,9 @@ final class NativeRoutes {
   private static Call call(RoutingContext context, RequestKind kind) {
     return new Call(
         context.request(),
-        Protocols.app(context),
+        RoutePaths.app(context),
         kind,
-        Protocols.pathAfter(context, SEGMENTS_BEFORE_PATH),
+        RoutePaths.after(context, SEGMENTS_BEFORE_PATH),
         Query.of(context.request().query()));
   }
 

@@ -41,9 +41,9 @@ final class OpenAiRoutes {
 
   private record Problem(String message, String code, String type) {}
 
-  private final Protocols parts;
+  private final RouteParts parts;
 
-  OpenAiRoutes(Protocols parts) {
+  OpenAiRoutes(RouteParts parts) {
     this.parts = parts;
   }
 
@@ -59,10 +59,7 @@ final class OpenAiRoutes {
   }
 
   private void serve(Route route, Function<RoutingContext, Future<?>> action) {
-    route
-        .handler(Problems.shapedAs(OpenAiRoutes::error))
-        .handler(parts.guards()::caller)
-        .handler(Replies.by(action));
+    parts.serve(route.handler(Problems.shapedAs(OpenAiRoutes::error)), "openai", action);
   }
 
   private Future<Void> run(RoutingContext context) {

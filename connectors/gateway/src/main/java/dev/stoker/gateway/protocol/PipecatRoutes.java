@@ -21,10 +21,10 @@ import java.util.function.Function;
 
 /** Pipecat Cloud's sessions. The server is called as Pipecat's base image expects. */
 final class PipecatRoutes {
-  private final Protocols parts;
+  private final RouteParts parts;
   private final Calls calls;
 
-  PipecatRoutes(Protocols parts) {
+  PipecatRoutes(RouteParts parts) {
     this.parts = parts;
     this.calls = parts.calls();
   }
@@ -35,16 +35,17 @@ final class PipecatRoutes {
   }
 
   private void serve(Route route, Function<RoutingContext, Future<?>> action) {
-    route
-        .handler(Problems.shapedAs((e, response) -> Map.of("error", e.message(), "code", e.code())))
-        .handler(parts.guards()::caller)
-        .handler(Replies.by(action));
+    parts.serve(
+        route.handler(
+            Problems.shapedAs((e, response) -> Map.of("error", e.message(), "code", e.code()))),
+        "pipecat",
+        action);
   }
 
   private Future<Void> start(RoutingContext context) {
     Query query = Query.of(context.request().query());
     Call call =
-        new Call(context.request(), Protocols.app(context), RequestKind.SESSION, "/bot", query);
+        new Call(context.request(), RoutePaths.app(context), RequestKind.SESSION, "/bot", query);
     call.header("Content-Type", "application/json");
     call.header("X-Daily-Session-Id", call.key().id());
     Spool arguments = calls.newBody(context);
@@ -56,7 +57,7 @@ final class PipecatRoutes {
   }
 
   private Future<Void> stop(RoutingContext context) {
-    RequestKey key = Protocols.requestKey(context);
+    RequestKey key = RoutePaths.requestKey(context);
     return calls
         .find(key)
         .compose(result -> calls.cancel(key))

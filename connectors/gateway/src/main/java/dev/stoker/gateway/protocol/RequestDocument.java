@@ -8,8 +8,8 @@ import dev.stoker.avro.Result;
 import dev.stoker.gateway.body.JsonBodies;
 import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.call.Answers;
+import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.http.Problems;
-import dev.stoker.gateway.http.Replies;
 import dev.stoker.gateway.results.Statuses;
 import java.io.IOException;
 import java.time.Instant;
@@ -54,12 +54,12 @@ final class RequestDocument {
   static void write(Result result, Spool body, Spool document) throws IOException {
     Map<String, Object> request = describe(result);
     if (result.getStatus() != RequestStatus.COMPLETED) {
-      document.output().write(Replies.toJson(request).getBytes(UTF_8));
+      document.output().write(JsonText.of(request).getBytes(UTF_8));
       return;
     }
     JsonBodies.Form form = JsonBodies.formOf(body);
     request.put("result_encoding", form.name().toLowerCase(Locale.ROOT));
-    JsonBodies.wrap(Replies.toJson(request), "result", body, form, document);
+    JsonBodies.wrap(JsonText.of(request), "result", body, form, document);
   }
 
   private static String time(long epochMillis) {

@@ -2,7 +2,7 @@ package dev.stoker.gateway.protocol;
 
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.call.Calls;
-import dev.stoker.gateway.http.Replies;
+import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import io.vertx.core.Future;
@@ -57,7 +57,7 @@ final class StatusStream {
   }
 
   private void report(Result result) {
-    String status = Replies.toJson(describe.apply(result));
+    String status = JsonText.of(describe.apply(result));
     if (!status.equals(sent)) {
       sent = status;
       silentLooks = 0;

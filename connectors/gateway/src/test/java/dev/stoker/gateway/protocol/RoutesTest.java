@@ -37,7 +37,8 @@ class RoutesTest {
     }
     Vertx vertx = Vertx.vertx();
     Router router = Router.router(vertx);
-    new NativeRoutes(new Protocols(new Guards(Keys.read(null, null)), null, null, null, null, null))
+    new NativeRoutes(
+            new RouteParts(new Guards(Keys.read(null, null)), null, null, null, null, null))
         .mount(router);
     vertx.close().await();
 
