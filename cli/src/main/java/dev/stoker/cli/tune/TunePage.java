@@ -22,7 +22,7 @@ final class TunePage {
             .chart(plot(report, TuneText.waitName(report), Chart.Unit.SECONDS, Part::waitSeconds))
             .table("Frontier", TuneText.columns(report), TuneText.rows(report));
     for (TuneText.Advice advice : TuneText.advice(report)) {
-      page.list(advice.words(), advice.toml().lines().toList());
+      page.code(advice.words(), advice.toml());
     }
     return page;
   }
@@ -37,9 +37,7 @@ final class TunePage {
         Chart.Unit.NUMBER,
         Stream.of(
                 new Chart.Cloud(
-                    "frontier",
-                    true,
-                    report.frontier().stream().map(entry -> point(entry, x)).toList()),
+                    "frontier", report.frontier().stream().map(entry -> point(entry, x)).toList()),
                 dot("cheapest", report.cheapest(), x),
                 dot("current", report.current(), x),
                 dot("objective policy", report.objective(), x))
@@ -48,7 +46,7 @@ final class TunePage {
   }
 
   private static Chart.Cloud dot(String label, @Nullable Entry entry, ToDoubleFunction<Part> x) {
-    return new Chart.Cloud(label, false, entry == null ? List.of() : List.of(point(entry, x)));
+    return new Chart.Cloud(label, entry == null ? List.of() : List.of(point(entry, x)));
   }
 
   private static Chart.Point point(Entry entry, ToDoubleFunction<Part> x) {

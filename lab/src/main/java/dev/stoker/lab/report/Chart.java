@@ -24,15 +24,14 @@ public final class Chart {
     LINE,
     AREA,
     DASHED,
-    POINTS,
-    FRONTIER
+    POINTS
   }
 
   /** A dot, with the words shown when the cursor is on it. */
   public record Point(double x, double y, String note) {}
 
-  /** Dots of one colour, joined from left to right if they are a frontier. */
-  public record Cloud(String label, boolean joined, List<Point> points) {}
+  /** Dots of one colour. */
+  public record Cloud(String label, List<Point> points) {}
 
   private record Dot(int cloud, Point point) {}
 
@@ -67,7 +66,7 @@ public final class Chart {
         values.add(dot.cloud() == i ? dot.point().y() : null);
       }
       Cloud cloud = clouds.get(i);
-      chart.add(cloud.label(), cloud.joined() ? Style.FRONTIER : Style.POINTS, values);
+      chart.add(cloud.label(), Style.POINTS, values);
     }
     return chart;
   }

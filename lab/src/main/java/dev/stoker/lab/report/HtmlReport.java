@@ -36,6 +36,12 @@ public final class HtmlReport {
     return this;
   }
 
+  /** Adds text to be copied as it is. */
+  public HtmlReport code(String title, String code) {
+    parts.add(Map.of("title", title, "code", code));
+    return this;
+  }
+
   public HtmlReport chart(Chart chart) {
     parts.add(Map.of("chart", chart.fields()));
     return this;

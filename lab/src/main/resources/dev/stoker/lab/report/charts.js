@@ -77,16 +77,14 @@ const Stoker = (() => {
 
   function line(series, index, spec) {
     const stroke = () => colour(`series-${index % 6}`);
-    const dots = series.style === "points" || series.style === "frontier";
+    const dots = series.style === "points";
     return {
       label: series.label,
       stroke,
       width: series.style === "area" ? 1.25 : 1.75,
-      spanGaps: dots,
       ...(series.style === "area" && { fill: () => `${stroke()}26` }),
       ...(series.style === "dashed" && { dash: [6, 4] }),
-      ...(!dots && { paths: uPlot.paths.stepped({ align: 1 }) }),
-      ...(series.style === "points" && { paths: () => null }),
+      paths: dots ? () => null : uPlot.paths.stepped({ align: 1 }),
       points: { show: dots, size: spec.notes ? 8 : 4, fill: stroke },
       // With no cursor on the chart, the legend of a time chart shows the latest value.
       value: (plot, value, i, at) => format(spec.unit, at == null && !spec.notes ? plot.data[i].at(-1) : value),
@@ -117,7 +115,7 @@ const Stoker = (() => {
         ],
         cursor: { y: false, drag: { x: !scatter && !spec.live }, ...(!scatter && { sync: { key: "time" } }) },
         series: [
-          { label: spec.x_label ?? "At", value: (_, x) => (x == null ? (spec.live ? "now" : "end") : format(spec.x_unit, x)) },
+          { label: spec.x_label ?? "At", value: (_, x) => (x == null && !scatter ? (spec.live ? "now" : "end") : format(spec.x_unit, x)) },
           ...spec.series.map((series, i) => line(series, i, spec)),
         ],
         hooks: { setCursor: [(p) => (note.textContent = spec.notes?.[p.cursor.idx] ?? "")] },

@@ -8,6 +8,11 @@
   document.title = report.title;
   main.append(el("h1", {}, report.title), el("p", { class: "muted" }, report.subtitle));
 
+  function body(part) {
+    if (part.rows) return table(part.columns, part.rows);
+    return part.lines ? el("ul", {}, part.lines.map((text) => el("li", {}, text))) : el("pre", {}, part.code);
+  }
+
   let grid = null;
   for (const part of report.parts) {
     if (part.chart) {
@@ -15,8 +20,7 @@
       chart(grid, part.chart);
     } else {
       grid = null;
-      const body = part.rows ? table(part.columns, part.rows) : el("ul", {}, part.lines.map((text) => el("li", {}, text)));
-      main.append(el("section", { class: "card" }, el("h2", {}, part.title), body));
+      main.append(el("section", { class: "card" }, el("h2", {}, part.title), body(part)));
     }
   }
 })();

@@ -40,12 +40,10 @@ class ReportTest {
   void cloudsShareOneSortedAxis() throws IOException {
     var frontier =
         new Chart.Cloud(
-            "frontier", true, List.of(new Chart.Point(5, 50, "b"), new Chart.Point(1, 90, "a")));
+            "frontier", List.of(new Chart.Point(5, 50, "b"), new Chart.Point(1, 90, "a")));
     var others =
         new Chart.Cloud(
-            "others",
-            false,
-            List.of(new Chart.Point(3, 99, "c"), new Chart.Point(Double.NaN, 1, "d")));
+            "others", List.of(new Chart.Point(3, 99, "c"), new Chart.Point(Double.NaN, 1, "d")));
     var chart =
         Chart.scatter(
             "t", "late", Chart.Unit.PERCENT, "cost", Chart.Unit.NUMBER, List.of(frontier, others));
