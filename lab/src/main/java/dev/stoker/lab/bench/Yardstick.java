@@ -1,7 +1,6 @@
 package dev.stoker.lab.bench;
 
 import dev.stoker.appfile.TextFiles;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
@@ -10,6 +9,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
@@ -19,6 +20,11 @@ public final class Yardstick {
   public static final String FILE_NAME = "yardstick.csv";
 
   private static final int MOST_CHARS = 1 << 20;
+  private static final Pattern DELIMITER = Pattern.compile("(?i)(?:trace|slots)\"? *([,;\\t])");
+
+  /** With three digits after it, a comma might as well group thousands. */
+  private static final Pattern DECIMAL_COMMA = Pattern.compile("^(\\d+),(\\d{1,2})$");
+
   private static final String BEST = "best_runner_seconds";
 
   private final Path file;
@@ -42,7 +48,8 @@ public final class Yardstick {
   public static List<Case> read(Path file) {
     List<Case> cases = new ArrayList<>();
     try {
-      String text = text(file);
+      String text =
+          TextFiles.read(file, MOST_CHARS, "it is over " + MOST_CHARS + " characters long");
       CSVFormat format =
           CSVFormat.DEFAULT
               .builder()
@@ -56,7 +63,8 @@ public final class Yardstick {
           if (row.stream().allMatch(String::isEmpty)) {
             continue;
           }
-          if (header.isEmpty()) {
+          // Rows above the header are titles.
+          if (!header.contains("trace")) {
             header = row.stream().map(name -> name.toLowerCase(Locale.ROOT)).toList();
           } else {
             cases.add(new Yardstick(file, header, parser.getCurrentLineNumber(), row).toCase());
@@ -70,26 +78,16 @@ public final class Yardstick {
           file + ": a quoted value is not closed, or has text after it", e);
     }
     if (cases.isEmpty()) {
-      throw new IllegalArgumentException(file + " has no rows");
+      throw new IllegalArgumentException(
+          file + " has no rows under a header with the column trace");
     }
     return cases;
   }
 
-  private static String text(Path file) throws IOException {
-    try (BufferedReader reader = TextFiles.open(file)) {
-      StringBuilder text = new StringBuilder();
-      for (int c = reader.read(); c >= 0; c = reader.read()) {
-        if (text.append((char) c).length() > MOST_CHARS) {
-          throw new IOException("it is over " + MOST_CHARS + " characters long");
-        }
-      }
-      return text.toString();
-    }
-  }
-
+  /** The one in the header, since a title above it may hold any. */
   private static char delimiter(String text) {
-    return (char)
-        text.chars().filter(c -> c == ',' || c == ';' || c == '\t').findFirst().orElse(',');
+    Matcher header = DELIMITER.matcher(text);
+    return header.find() ? header.group(1).charAt(0) : ',';
   }
 
   private Case toCase() {
@@ -115,7 +113,10 @@ public final class Yardstick {
     String written = cell(column);
     double value;
     try {
-      value = written.length() > 40 ? Double.NaN : new BigDecimal(written).doubleValue();
+      value =
+          written.length() > 40
+              ? Double.NaN
+              : new BigDecimal(DECIMAL_COMMA.matcher(written).replaceFirst("$1.$2")).doubleValue();
     } catch (NumberFormatException e) {
       value = Double.NaN;
     }

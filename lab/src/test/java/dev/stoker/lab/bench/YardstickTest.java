@@ -23,7 +23,7 @@ class YardstickTest {
     Path file = folder.resolve("rows.csv");
     Files.writeString(
         file,
-        "\uFEFFTrace; Slots;cold_start_s;max_wait_s;percentile;best_runner_seconds\r\n\r\n\"chat\";4;30;2.5;99;1200\r\nart;1;0;5;95;\r\n;;;;;\r\n",
+        "\uFEFFsep=;\r\nRows, for March\r\nTrace; Slots;cold_start_s;max_wait_s;percentile;best_runner_seconds\r\n\r\n\"chat\";4;30;2,5;99;1200\r\nart;1;0;5;95;\r\n;;;;;\r\n",
         UTF_16LE);
 
     assertThat(Yardstick.read(file))
