@@ -27,8 +27,6 @@ final class Rollout {
   /** How long a revision that asks for other machines than the last may find none. */
   private static final long UNPLACEABLE_MILLIS = 120_000;
 
-  private static final Predicate<Runner> ANY = runner -> true;
-
   private Rollout() {}
 
   static void advance(App app, int target) {
@@ -41,7 +39,7 @@ final class Rollout {
     while (fleet.currentReady() > 0
         && replaceable(app) > 0
         && replaceable(app) + fleet.currentReady() > goal) {
-      retireOne(app, ANY);
+      retireOne(app, any -> true);
     }
     if (replaceable(app) == 0) {
       return;
@@ -57,7 +55,7 @@ final class Rollout {
     }
     if (fleet.currentUnready() == 0) {
       if (!started && !Starts.hasRoom(app) && app.reached(current.getRetryAt())) {
-        makeRoom(app, current, ANY);
+        makeRoom(app, current, any -> true);
       }
     } else if (needsOldCapacity(app, current)) {
       makeRoom(app, current, holdsCapacityFor(current));

@@ -2,7 +2,9 @@ package dev.stoker.kafka;
 
 import dev.stoker.schemas.Topic;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.admin.NewTopic;
 
@@ -15,6 +17,12 @@ import org.apache.kafka.clients.admin.NewTopic;
  */
 public record TopicLayout(int partitions, int replication, Duration retention) {
   public static final TopicLayout DEFAULT = new TopicLayout(8, 0, Duration.ofDays(7));
+
+  /**
+   * How long a gateway must be able to tell that an id was used: the day in which the engine
+   * ignores a repeat, and an hour for clocks that differ.
+   */
+  public static final Duration ID_MEMORY = Duration.ofHours(25);
 
   /** So that a worker reads little that is not its own. */
   private static final int ASSIGNMENT_SPREAD = 8;
@@ -34,14 +42,20 @@ public record TopicLayout(int partitions, int replication, Duration retention) {
       config.put("segment.ms", String.valueOf(Duration.ofMinutes(10).toMillis()));
       config.put("min.cleanable.dirty.ratio", "0.1");
     } else {
-      boolean bulk = topic == Topic.DATA || topic == Topic.LOGS;
-      Duration kept = bulk && retention.compareTo(BULK_RETENTION) > 0 ? BULK_RETENTION : retention;
+      Duration kept = retentionOf(topic);
       config.put("cleanup.policy", "delete");
       config.put("retention.ms", String.valueOf(kept.toMillis()));
       // Retention removes whole segments.
       config.put("segment.ms", String.valueOf(Math.max(kept.toMillis() / 4, 60_000)));
     }
     return new NewTopic(cluster.name(topic), partitionsOf(topic), (short) copies).configs(config);
+  }
+
+  private Duration retentionOf(Topic<?> topic) {
+    if (topic == Topic.DATA || topic == Topic.LOGS) {
+      return Collections.min(List.of(retention, BULK_RETENTION));
+    }
+    return topic == Topic.RESULTS ? Collections.max(List.of(retention, ID_MEMORY)) : retention;
   }
 
   private int partitionsOf(Topic<?> topic) {

@@ -2,6 +2,7 @@ package dev.stoker.cli.gateway;
 
 import dev.stoker.cli.common.ClusterOptions;
 import dev.stoker.cli.common.Lifetime;
+import dev.stoker.cli.common.RocksLibrary;
 import dev.stoker.gateway.Gateway;
 import dev.stoker.gateway.GatewaySettings;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
@@ -44,6 +45,7 @@ public final class GatewayCommand implements Callable<Integer> {
     var meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     new JvmMemoryMetrics().bindTo(meters);
     new UptimeMetrics().bindTo(meters);
+    RocksLibrary.load();
     try (var lifetime = new Lifetime()) {
       Gateway gateway = lifetime.add(Gateway.start(cluster.cluster(), settings, List.of(), meters));
       LoggerFactory.getLogger(GatewayCommand.class).info("serving at {}", gateway.url());

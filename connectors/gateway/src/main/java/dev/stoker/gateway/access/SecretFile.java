@@ -3,8 +3,6 @@ package dev.stoker.gateway.access;
 import dev.stoker.appfile.TextFiles;
 import dev.stoker.engine.config.ConfigCheck;
 import java.io.IOException;
-import java.io.Reader;
-import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,19 +35,15 @@ public final class SecretFile {
   private SecretFile() {}
 
   public static List<Line> read(Path file) throws IOException {
-    StringWriter text = new StringWriter();
-    try (Reader in = TextFiles.open(file)) {
-      char[] piece = new char[8192];
-      for (int read = in.read(piece); read >= 0; read = in.read(piece)) {
-        text.write(piece, 0, read);
-        if (text.getBuffer().length() > MOST_CHARACTERS) {
-          throw new IOException("it is larger than 4 MiB, the limit for a file of keys");
-        }
-      }
+    String text;
+    try {
+      text =
+          TextFiles.read(
+              file, MOST_CHARACTERS, "it is larger than 4 MiB, the limit for a file of keys");
     } catch (IOException e) {
       throw new IOException(file + ": " + TextFiles.cause(e), e);
     }
-    return parse(file, text.toString());
+    return parse(file, text);
   }
 
   static List<Line> parse(Path file, String text) throws IOException {

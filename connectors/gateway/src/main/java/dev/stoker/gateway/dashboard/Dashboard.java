@@ -7,6 +7,7 @@ import dev.stoker.gateway.http.Site;
 import dev.stoker.kafka.Tail;
 import dev.stoker.lab.report.ChartAssets;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.ext.web.Router;
@@ -60,7 +61,7 @@ public final class Dashboard {
     List<Pages.Card> cards =
         site.views().all().stream()
             .filter(view -> site.mayUse(context, view.getApp()))
-            .filter(view -> !view.getDeleted() || Pages.runners(view.getLoad()) > 0)
+            .filter(view -> !view.getDeleted() || Derived.runners(view.getLoad()) > 0)
             .map(view -> Pages.card(view, history, now))
             .toList();
     return Replies.json(context, 200, Map.of("apps", cards));

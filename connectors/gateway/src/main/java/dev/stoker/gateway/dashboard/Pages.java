@@ -129,10 +129,6 @@ final class Pages {
         .toList();
   }
 
-  static int runners(Load load) {
-    return load.getPending() + load.getStarting() + load.getReady() + load.getDraining();
-  }
-
   private static Percentiles recent(Percentiles waits, AppView view, long now) {
     return now - view.getTime() > Series.LAPSE_MILLIS ? new Percentiles(0L, 0L, 0L, 0L) : waits;
   }

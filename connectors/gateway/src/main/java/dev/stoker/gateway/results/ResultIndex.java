@@ -1,5 +1,6 @@
 package dev.stoker.gateway.results;
 
+import static dev.stoker.kafka.TopicLayout.ID_MEMORY;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stoker.avro.Priority;
@@ -40,9 +41,6 @@ import org.rocksdb.WriteOptions;
  * remember its id.
  */
 final class ResultIndex implements AutoCloseable {
-  /** The engine ignores a finished id for a day. The further hour is for clocks that differ. */
-  static final Duration ID_MEMORY = Duration.ofHours(25);
-
   private static final byte IDENTITY = 'i';
   private static final byte POSITION = 'p';
   private static final byte RECORD = 'r';

@@ -7,6 +7,7 @@ import dev.stoker.kafka.AppViews;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.kafka.Follower;
 import dev.stoker.kafka.Tail;
+import dev.stoker.kafka.TopicLayout;
 import dev.stoker.schemas.Topic;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
@@ -54,7 +55,7 @@ public final class Results implements AutoCloseable {
     this.watches = new Watches(loop);
     this.loop = loop;
     this.cluster = cluster;
-    this.history = Collections.max(List.of(retention, ResultIndex.ID_MEMORY));
+    this.history = Collections.max(List.of(retention, TopicLayout.ID_MEMORY));
     this.index = new ResultIndex(directory, topics.resultsId(), retention, InstantSource.system());
     this.positions = new ConcurrentHashMap<>(index.positions());
     this.backlog = new Backlog(cluster, views, topics.logPartitions(), this::readToEnd);
