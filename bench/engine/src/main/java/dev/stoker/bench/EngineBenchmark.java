@@ -22,11 +22,18 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 3, time = 3)
 @Measurement(iterations = 5, time = 4)
+// Without the pre-touch, the first iterations time the faults of fresh pages.
 @Fork(
     value = 1,
-    jvmArgs = {"-XX:+UseG1GC", "-Xms4g", "-Xmx4g", "-Dslf4j.internal.verbosity=ERROR"})
+    jvmArgs = {
+      "-XX:+UseG1GC",
+      "-Xms4g",
+      "-Xmx4g",
+      "-XX:+AlwaysPreTouch",
+      "-Dslf4j.internal.verbosity=ERROR"
+    })
 public class EngineBenchmark {
-  @Param({"10/10", "10000/1000000"})
+  @Param({"10/10", "10000/10", "10/1000000", "10000/1000000"})
   public String runnersAndQueued = "";
 
   private SaturatedApp app = new SaturatedApp(1, 1);
