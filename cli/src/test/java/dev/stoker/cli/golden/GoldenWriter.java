@@ -251,7 +251,7 @@ class GoldenWriter {
     try (Stream<Path> files = Files.walk(scope)) {
       for (Path file :
           files
-              .filter(each -> each.toString().matches(".*(/cordon|/identity|\\.runner)"))
+              .filter(each -> each.toString().matches(".*(/backend|/cordon|/identity|\\.runner)"))
               .toList()) {
         Path copy = written.resolve("provisioner").resolve(scope.relativize(file));
         Files.createDirectories(copy.getParent());

@@ -1,9 +1,11 @@
 package dev.stoker.provisioner;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.avro.DrainCause;
 import dev.stoker.provisioner.backend.AtomicFiles;
+import dev.stoker.provisioner.machines.BackendKind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,5 +33,12 @@ class GoldenFilesTest {
     assertThat(identity.id()).isEqualTo("golden");
     assertThat(AtomicFiles.read(golden.resolve("identity"))).containsValue(identity.token());
     assertThat(cordon.cause(0)).isEqualTo(DrainCause.MAINTENANCE);
+  }
+
+  @ParameterizedTest
+  @MethodSource("directories")
+  void itKnowsWhichBackendHasItsRunners(Path golden) {
+    assertThatThrownBy(() -> new BackendInUse(golden.resolve("backend"), BackendKind.DOCKER, "h"))
+        .hasMessageContaining("runners of the backend process");
   }
 }
