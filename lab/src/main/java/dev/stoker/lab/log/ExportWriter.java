@@ -13,13 +13,12 @@ import org.apache.avro.file.DataFileWriter;
 import org.apache.avro.specific.SpecificDatumWriter;
 
 /** Writes the entries of an export in their order. The caller closes the stream. */
-public final class ExportWriter {
+final class ExportWriter {
   private final DataFileWriter<ExportEntry> entries =
       new DataFileWriter<>(new SpecificDatumWriter<>(ExportEntry.class));
   private long steps;
 
-  public ExportWriter(OutputStream out, ExportHeader header, List<StateEntry> state)
-      throws IOException {
+  ExportWriter(OutputStream out, ExportHeader header, List<StateEntry> state) throws IOException {
     // With a checksum on each block, damage to the file cannot pass for a difference.
     entries
         .setCodec(CodecFactory.zstandardCodec(3, /* useChecksum= */ true))
@@ -30,13 +29,13 @@ public final class ExportWriter {
     }
   }
 
-  public void append(Step step) throws IOException {
+  void append(Step step) throws IOException {
     entries.append(new ExportEntry(step));
     steps++;
   }
 
   /** Marks the file as whole, and returns how many steps it has. */
-  public long finish() throws IOException {
+  long finish() throws IOException {
     entries.append(new ExportEntry(new ExportEnd(steps)));
     entries.flush();
     return steps;
