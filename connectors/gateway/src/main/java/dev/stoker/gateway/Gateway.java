@@ -124,12 +124,13 @@ public final class Gateway implements AutoCloseable {
   }
 
   private void assemble(Cluster cluster, Collection<String> awaitedApps) throws IOException {
-    StateDirectory state = own(StateDirectory.open(settings.stateDirectory()));
-    Publisher publisher = own(Publisher.open(cluster, "gateway", Topic.EVENTS, Topic.DATA));
+    StateDirectory state = parts.add(StateDirectory.open(settings.stateDirectory()));
+    Publisher publisher = parts.add(Publisher.open(cluster, "gateway", Topic.EVENTS, Topic.DATA));
     Dashboard dashboard = new Dashboard();
-    AppViews views = own(AppViews.follow(cluster, dashboard::record));
-    Results results = own(new Results(loop, cluster, views, state.index(), settings.retention()));
-    Inbox inbox = own(new Inbox(loop, cluster));
+    AppViews views = parts.add(AppViews.follow(cluster, dashboard::record));
+    Results results =
+        parts.add(new Results(loop, cluster, views, state.index(), settings.retention()));
+    Inbox inbox = parts.add(new Inbox(loop, cluster));
     Outbox outbox = new Outbox(publisher);
     Spools spools = new Spools(state.path(), BODY_MEMORY_BYTES, BODY_DISK_BYTES);
     Connections connections = new Connections(vertx);
@@ -153,7 +154,7 @@ public final class Gateway implements AutoCloseable {
     if (cluster.registry() instanceof BuiltInSchemas) {
       new RegistryRoutes(site).mount();
     }
-    own(dashboard.mount(site));
+    parts.add(dashboard.mount(site));
 
     meters.getPrometheusRegistry().register(new AppMeters(apps::all));
     gauge("stoker.gateway.connections", connections::open);
@@ -182,7 +183,7 @@ public final class Gateway implements AutoCloseable {
             new Spools(state.path(), WEBHOOK_MEMORY_BYTES, WEBHOOK_DISK_BYTES),
             meters,
             InstantSource.system());
-    gauge("stoker.gateway.webhooks.owed", own(new Webhooks(cluster, courier))::owed);
+    gauge("stoker.gateway.webhooks.owed", parts.add(new Webhooks(cluster, courier))::owed);
   }
 
   private void listen(Router router, Connections connections) throws IOException {
@@ -217,9 +218,5 @@ public final class Gateway implements AutoCloseable {
 
   private void gauge(String name, Supplier<Number> value) {
     Gauge.builder(name, value).register(meters);
-  }
-
-  private <T extends AutoCloseable> T own(T part) {
-    return parts.add(part);
   }
 }

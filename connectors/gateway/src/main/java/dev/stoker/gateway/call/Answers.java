@@ -14,6 +14,7 @@ import dev.stoker.gateway.body.Transfers;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
@@ -128,7 +129,7 @@ public final class Answers {
     }
     HttpServerResponse response = context.response();
     DataRange range = answer.getBodyRange();
-    if (range == null || Statuses.isFinal(result)) {
+    if (range == null || Derived.isFinal(result)) {
       Spool body = spools.create();
       Calls.atEnd(context, body::close);
       return load(result, body)

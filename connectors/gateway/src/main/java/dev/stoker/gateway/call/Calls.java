@@ -10,6 +10,7 @@ import dev.stoker.gateway.results.RequestKey;
 import dev.stoker.gateway.results.Results;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
@@ -86,7 +87,7 @@ public final class Calls {
     Watch watch = watch(context, call.key());
     Future<Result> submitted = submit(context, call, body, watch);
     if (!call.isRepeatable()) {
-      Future<Result> answered = watch.until(Statuses::isFinal);
+      Future<Result> answered = watch.until(Derived::isFinal);
       atEnd(
           context,
           () -> {

@@ -6,9 +6,9 @@ import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Waits;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.Subscription;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -49,7 +49,7 @@ final class LiveStream {
     }
     Waits.onLoop(reading.done()).onFailure(cause -> done.tryFail(Inbox.explain(cause)));
     done.future().onComplete(either -> reading.close());
-    watch.until(Statuses::isFinal).onSuccess(result -> giveUpWhenQuiet(result, -1));
+    watch.until(Derived::isFinal).onSuccess(result -> giveUpWhenQuiet(result, -1));
   }
 
   /** Succeeds once the sink has taken the stream's END. */

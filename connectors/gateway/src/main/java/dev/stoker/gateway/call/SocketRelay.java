@@ -9,10 +9,10 @@ import dev.stoker.avro.Result;
 import dev.stoker.gateway.body.Transfers;
 import dev.stoker.gateway.http.Connections;
 import dev.stoker.gateway.http.Waits;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.ChunkStream;
 import dev.stoker.kafka.DataWriter;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
@@ -190,7 +190,7 @@ final class SocketRelay {
 
   /** The server has a moment to see the close and end in order; then the slot is taken back. */
   private void releaseSlot() {
-    Waits.atMost(CLOSE_WAIT, watch.until(Statuses::isFinal).map(true), () -> false)
+    Waits.atMost(CLOSE_WAIT, watch.until(Derived::isFinal).map(true), () -> false)
         .onSuccess(
             ended -> {
               watch.close();

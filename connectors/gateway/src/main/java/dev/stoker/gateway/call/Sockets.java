@@ -10,6 +10,7 @@ import dev.stoker.gateway.results.Results;
 import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
 import dev.stoker.kafka.ChunkStream;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
@@ -63,7 +64,7 @@ public final class Sockets {
   private Future<Void> open(RoutingContext context, Call call, ChunkStream toRunner) {
     context.response().putHeader(Calls.ID_HEADER, call.key().id());
     Watch watch = results.watch(call.key());
-    Future<Result> ended = watch.until(Statuses::isFinal);
+    Future<Result> ended = watch.until(Derived::isFinal);
     Future<Result> submitted =
         Outbox.written(toRunner.range()).compose(range -> outbox.submit(call, range));
     Runnable giveUp =

@@ -13,8 +13,8 @@ import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.http.Problems;
 import dev.stoker.gateway.http.Query;
 import dev.stoker.gateway.http.Replies;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -72,7 +72,7 @@ final class CerebriumRoutes {
         .compose(
             watch ->
                 watch
-                    .until(result -> Statuses.isFinal(result) || isEventStream(result))
+                    .until(result -> Derived.isFinal(result) || isEventStream(result))
                     .compose(result -> answer(context, watch, result)));
   }
 

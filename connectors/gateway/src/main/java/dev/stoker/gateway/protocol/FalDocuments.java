@@ -10,7 +10,7 @@ import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.call.Answers;
 import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.JsonText;
-import dev.stoker.gateway.results.Statuses;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.http.HttpServerResponse;
 import java.io.IOException;
 import java.net.URLEncoder;
@@ -31,7 +31,7 @@ final class FalDocuments {
       status.put("status", "IN_QUEUE");
       status.put("queue_position", queuePosition);
     } else {
-      status.put("status", Statuses.isFinal(result) ? "COMPLETED" : "IN_PROGRESS");
+      status.put("status", Derived.isFinal(result) ? "COMPLETED" : "IN_PROGRESS");
       // A server's output is not tied to requests, and may be about other callers'.
       status.put("logs", List.of());
     }
@@ -39,7 +39,7 @@ final class FalDocuments {
     status.put("response_url", url);
     status.put("status_url", url + "/status");
     status.put("cancel_url", url + "/cancel");
-    if (Statuses.isFinal(result)) {
+    if (Derived.isFinal(result)) {
       status.put("metrics", Map.of("inference_time", result.getDurationMillis() / 1000.0));
       if (Answers.responseOf(result) == null) {
         HttpError error = Answers.errorOf(result);

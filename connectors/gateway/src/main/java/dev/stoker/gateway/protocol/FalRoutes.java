@@ -10,7 +10,7 @@ import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Problems;
 import dev.stoker.gateway.http.Replies;
 import dev.stoker.gateway.results.RequestKey;
-import dev.stoker.gateway.results.Statuses;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.Router;
@@ -91,7 +91,7 @@ final class FalRoutes {
               if (key.id().matches("[ -~]+")) {
                 context.response().putHeader(ID_HEADER, key.id());
               }
-              if (!Statuses.isFinal(result)) {
+              if (!Derived.isFinal(result)) {
                 throw new HttpError(400, "in_progress", "the request has not finished");
               }
               return calls.follow(context, key);
@@ -104,7 +104,7 @@ final class FalRoutes {
         .find(key)
         .compose(
             result ->
-                Statuses.isFinal(result)
+                Derived.isFinal(result)
                     ? verdict(context, 400, "ALREADY_COMPLETED")
                     : calls
                         .cancel(key)

@@ -11,8 +11,8 @@ import dev.stoker.gateway.http.HttpError;
 import dev.stoker.gateway.http.Query;
 import dev.stoker.gateway.http.Replies;
 import dev.stoker.gateway.results.RequestKey;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.lab.log.Redactor;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
@@ -133,7 +133,7 @@ final class NativeRoutes {
         .find(key)
         .compose(
             result -> {
-              if (Statuses.isFinal(result) && result.getStatus() != RequestStatus.CANCELLED) {
+              if (Derived.isFinal(result) && result.getStatus() != RequestStatus.CANCELLED) {
                 throw new HttpError(409, "already_finished", "the request has already finished");
               }
               return calls

@@ -10,7 +10,7 @@ import dev.stoker.gateway.body.Spool;
 import dev.stoker.gateway.call.Answers;
 import dev.stoker.gateway.http.JsonText;
 import dev.stoker.gateway.http.Problems;
-import dev.stoker.gateway.results.Statuses;
+import dev.stoker.schemas.internal.Derived;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -35,7 +35,7 @@ final class RequestDocument {
     if (result.getRunner() != null) {
       request.put("runner", result.getRunner());
     }
-    if (Statuses.isFinal(result)) {
+    if (Derived.isFinal(result)) {
       request.put("finished_at", time(result.getTime()));
       Response response = Answers.responseOf(result);
       if (response == null) {

@@ -3,8 +3,8 @@ package dev.stoker.gateway.protocol;
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.call.Calls;
 import dev.stoker.gateway.http.JsonText;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.gateway.results.Watch;
+import dev.stoker.schemas.internal.Derived;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
@@ -37,7 +37,7 @@ final class StatusStream {
     long timer = context.vertx().setPeriodic(LOOK_MILLIS, id -> stream.look());
     Calls.atEnd(context, () -> context.vertx().cancelTimer(timer));
     watch.listen(stream::changed);
-    return watch.until(Statuses::isFinal).compose(last -> response.end());
+    return watch.until(Derived::isFinal).compose(last -> response.end());
   }
 
   private void changed(Result result) {

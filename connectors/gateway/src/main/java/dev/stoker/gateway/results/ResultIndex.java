@@ -8,6 +8,7 @@ import dev.stoker.avro.RequestStatus;
 import dev.stoker.avro.Result;
 import dev.stoker.schemas.AvroCodec;
 import dev.stoker.schemas.BadRecordException;
+import dev.stoker.schemas.internal.Derived;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -166,7 +167,7 @@ final class ResultIndex implements AutoCloseable {
             long offset = result.getSubmittedOffset();
             batch.put(key(QUEUED, name), ByteBuffer.allocate(9).put(low).putLong(offset).array());
             order.add(result.getApp(), result.getPriority(), offset);
-          } else if (Statuses.isFinal(result)) {
+          } else if (Derived.isFinal(result)) {
             batch.put(timeKey(ENDED, result, name), name);
           }
         });
@@ -238,14 +239,14 @@ final class ResultIndex implements AutoCloseable {
     if (known.getStatus() == RequestStatus.QUEUED) {
       batch.delete(key(QUEUED, name));
       order.remove(known.getApp(), known.getPriority(), known.getSubmittedOffset());
-    } else if (Statuses.isFinal(known)) {
+    } else if (Derived.isFinal(known)) {
       batch.delete(timeKey(ENDED, known, name));
       batch.delete(timeKey(EMPTIED, known, name));
     }
   }
 
   private boolean isExpired(Result result) {
-    return Statuses.isFinal(result) && result.getTime() < clock.millis() - retentionMillis;
+    return Derived.isFinal(result) && result.getTime() < clock.millis() - retentionMillis;
   }
 
   private @Nullable Result stored(byte[] name) {

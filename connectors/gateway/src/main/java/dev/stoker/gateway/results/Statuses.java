@@ -31,10 +31,6 @@ public final class Statuses {
     return result.getVersion() == UNDECIDED;
   }
 
-  public static boolean isFinal(Result result) {
-    return Derived.isFinal(result);
-  }
-
   /** Whether it was turned away at admission. */
   public static boolean isRefusal(Result result) {
     return result.getStatus() == RequestStatus.FAILED && result.getVersion() == 1;
@@ -42,7 +38,7 @@ public final class Statuses {
 
   /** Whether its answer can be delivered, or will never come. */
   public static boolean isAnswerable(Result result) {
-    return isFinal(result) || result.getResponse() != null;
+    return Derived.isFinal(result) || result.getResponse() != null;
   }
 
   /** False for the repeats that a reader of uncommitted records sees after a controller's crash. */

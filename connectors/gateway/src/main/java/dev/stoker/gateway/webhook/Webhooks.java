@@ -2,11 +2,11 @@ package dev.stoker.gateway.webhook;
 
 import dev.stoker.avro.Result;
 import dev.stoker.gateway.http.HttpError;
-import dev.stoker.gateway.results.Statuses;
 import dev.stoker.kafka.Cluster;
 import dev.stoker.schemas.BadRecordException;
 import dev.stoker.schemas.RegistryUnavailableException;
 import dev.stoker.schemas.Topic;
+import dev.stoker.schemas.internal.Derived;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
@@ -164,7 +164,7 @@ public final class Webhooks implements AutoCloseable {
   private @Nullable Result withWebhook(ConsumerRecord<byte[], byte[]> record) {
     try {
       Result result = cluster.format(Topic.RESULTS).decode(record.value());
-      return result.getWebhook() != null && Statuses.isFinal(result) ? result : null;
+      return result.getWebhook() != null && Derived.isFinal(result) ? result : null;
     } catch (BadRecordException garbage) {
       return null;
     }
